@@ -1,0 +1,13 @@
+"""Find the few nodes to upgrade so that a network's end-to-end delay falls most."""
+
+from netdelay._errors import InputError, NetdelayWarning
+from netdelay._native import __version__
+from netdelay._plan import Plan, Step
+
+__all__ = [
+    "InputError",
+    "NetdelayWarning",
+    "Plan",
+    "Step",
+    "__version__",
+]

@@ -1,0 +1,13 @@
+//! `netdelay._native`: conversion, GIL release, signals and progress. No algorithms live here.
+
+mod graph;
+mod worker;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<graph::Graph>()?;
+    Ok(())
+}

@@ -1,0 +1,254 @@
+//! The links of a network in compressed sparse rows (CSR).
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::control::Control;
+use crate::error::{Result, refuse};
+
+/// A node's index in the caller's order.
+pub type Node = u32;
+
+/// Which way a search follows the links.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// Each node's neighbours, ascending and distinct, with the delays of the links to them.
+#[derive(Debug)]
+pub(crate) struct Adjacency {
+    starts: Vec<usize>,
+    neighbours: Vec<Node>,
+    /// Empty when links are free.
+    delays: Vec<f64>,
+}
+
+impl Adjacency {
+    /// Groups the links by their first end, for every `(first ends, second ends)` in `sides`.
+    fn build(
+        num_nodes: usize,
+        sides: &[(&[Node], &[Node])],
+        link_delays: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<Self> {
+        let Some(link_delays) = link_delays else {
+            let (starts, neighbours) = group(num_nodes, sides, |_, v| v, |&v| v, control)?;
+            return Ok(Self { starts, neighbours, delays: Vec::new() });
+        };
+        // Non-negative floats sort as their bits do, so the fastest parallel link comes first.
+        let entry = |link: usize, v| (v, link_delays[link].abs().to_bits());
+        let (starts, entries) = group(num_nodes, sides, entry, |e| e.0, control)?;
+        let (neighbours, delays) = entries.iter().map(|e| (e.0, f64::from_bits(e.1))).unzip();
+        Ok(Self { starts, neighbours, delays })
+    }
+
+    fn range(&self, node: Node) -> Range<usize> {
+        self.starts[node as usize]..self.starts[node as usize + 1]
+    }
+
+    pub fn neighbours(&self, node: Node) -> &[Node] {
+        &self.neighbours[self.range(node)]
+    }
+
+    /// The neighbours of `node`, each with its link's delay.
+    pub fn links(&self, node: Node) -> impl Iterator<Item = (Node, f64)> + '_ {
+        self.range(node).map(|i| (self.neighbours[i], self.delays.get(i).copied().unwrap_or(0.0)))
+    }
+
+    /// The delay of the link from `node` to `neighbour`, if there is one.
+    pub fn link(&self, node: Node, neighbour: Node) -> Option<f64> {
+        let i = self.neighbours(node).binary_search(&neighbour).ok()?;
+        Some(self.delays.get(self.starts[node as usize] + i).copied().unwrap_or(0.0))
+    }
+}
+
+/// A counting sort by first end, then each row sorted and cleared of repeats.
+fn group<E: Copy + Default + Ord + Send>(
+    num_nodes: usize,
+    sides: &[(&[Node], &[Node])],
+    entry: impl Fn(usize, Node) -> E,
+    neighbour: impl Fn(&E) -> Node,
+    control: &Control,
+) -> Result<(Vec<usize>, Vec<E>)> {
+    let links = || {
+        let numbered = sides.iter().flat_map(|(from, to)| from.iter().zip(*to).enumerate());
+        numbered.filter(|(_, (from, to))| from != to)
+    };
+    let mut starts = vec![0; num_nodes + 1];
+    links().try_for_each(|(link, (&from, _))| {
+        starts[from as usize] += 1;
+        control.poll(link)
+    })?;
+    for node in 0..num_nodes {
+        starts[node + 1] += starts[node];
+    }
+    let mut entries = vec![E::default(); starts[num_nodes]];
+    links().try_for_each(|(link, (&from, &to))| {
+        starts[from as usize] -= 1;
+        entries[starts[from as usize]] = entry(link, to);
+        control.poll(link)
+    })?;
+
+    let mut rest = entries.as_mut_slice();
+    let mut bands = Vec::new();
+    for first in (0..num_nodes).step_by(4096) {
+        let bounds = &starts[first..=num_nodes.min(first + 4096)];
+        let (band, tail) = rest.split_at_mut(bounds[bounds.len() - 1] - bounds[0]);
+        bands.push((bounds, band));
+        rest = tail;
+    }
+    bands.into_par_iter().try_for_each(|(bounds, band)| {
+        for row in bounds.windows(2) {
+            band[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
+        }
+        control.check()
+    })?;
+
+    let mut kept = 0;
+    for node in 0..num_nodes {
+        control.poll(node)?;
+        let row = starts[node]..starts[node + 1];
+        starts[node] = kept;
+        let mut previous = None;
+        for i in row {
+            if previous.replace(neighbour(&entries[i])) != Some(neighbour(&entries[i])) {
+                entries[kept] = entries[i];
+                kept += 1;
+            }
+        }
+    }
+    starts[num_nodes] = kept;
+    entries.truncate(kept);
+    entries.shrink_to_fit();
+    Ok((starts, entries))
+}
+
+/// A network's links, without self-loops and with only the fastest of parallel links.
+#[derive(Debug)]
+pub struct Graph {
+    outgoing: Adjacency,
+    /// `None` when links are two-way.
+    incoming: Option<Adjacency>,
+}
+
+impl Graph {
+    /// Builds the graph from the two ends of each link, in O(m log m) time.
+    ///
+    /// ```
+    /// use netdelay_core::{Control, Graph};
+    /// let graph = Graph::new(3, &[0, 1, 1], &[1, 0, 1], None, false, &Control::default());
+    /// assert_eq!(graph.unwrap().num_links(), 1);
+    /// ```
+    pub fn new(
+        num_nodes: usize,
+        tails: &[Node],
+        heads: &[Node],
+        link_delays: Option<&[f64]>,
+        directed: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        if num_nodes >= Node::MAX as usize {
+            refuse!("{num_nodes} nodes are more than the limit of {}", Node::MAX - 1);
+        }
+        if heads.len() != tails.len() || link_delays.is_some_and(|d| d.len() != tails.len()) {
+            refuse!("every link needs a tail, a head and, if any link has one, a delay");
+        }
+        if tails.iter().chain(heads).any(|&node| node as usize >= num_nodes) {
+            refuse!("a link names a node beyond the {num_nodes} that the network has");
+        }
+        if link_delays.is_some_and(|d| d.iter().any(|delay| !delay.is_finite() || *delay < 0.0)) {
+            refuse!("link delays must be finite and not negative");
+        }
+        let link_delays = link_delays.filter(|delays| delays.iter().any(|&delay| delay > 0.0));
+        let build = |sides: &[_]| Adjacency::build(num_nodes, sides, link_delays, control);
+        if !directed {
+            return Ok(Self {
+                outgoing: build(&[(tails, heads), (heads, tails)])?,
+                incoming: None,
+            });
+        }
+        let (outgoing, incoming) =
+            rayon::join(|| build(&[(tails, heads)]), || build(&[(heads, tails)]));
+        Ok(Self { outgoing: outgoing?, incoming: Some(incoming?) })
+    }
+
+    pub fn num_nodes(&self) -> usize {
+        self.outgoing.starts.len() - 1
+    }
+
+    /// The number of distinct links. A two-way link counts once.
+    pub fn num_links(&self) -> usize {
+        self.num_arcs() / if self.is_directed() { 1 } else { 2 }
+    }
+
+    /// The distinct links in order, as `(tail, head, delay)`. A two-way link has `tail < head`.
+    pub fn links(&self) -> impl Iterator<Item = (Node, Node, f64)> + '_ {
+        self.nodes()
+            .flat_map(|tail| {
+                self.outgoing.links(tail).map(move |(head, delay)| (tail, head, delay))
+            })
+            .filter(|(tail, head, _)| self.is_directed() || tail < head)
+    }
+
+    /// Each node's component, ignoring direction. They are numbered by their first node.
+    pub fn components(&self) -> Vec<u32> {
+        let mut component = vec![u32::MAX; self.num_nodes()];
+        let mut stack = Vec::new();
+        let mut count = 0;
+        for root in self.nodes() {
+            if component[root as usize] != u32::MAX {
+                continue;
+            }
+            component[root as usize] = count;
+            stack.push(root);
+            while let Some(node) = stack.pop() {
+                for next in self.touching(node) {
+                    if std::mem::replace(&mut component[next as usize], count) == u32::MAX {
+                        stack.push(next);
+                    }
+                }
+            }
+            count += 1;
+        }
+        component
+    }
+
+    pub(crate) fn nodes(&self) -> Range<Node> {
+        0..self.num_nodes() as Node
+    }
+
+    pub(crate) fn num_arcs(&self) -> usize {
+        self.outgoing.neighbours.len()
+    }
+
+    pub(crate) fn is_directed(&self) -> bool {
+        self.incoming.is_some()
+    }
+
+    /// The delay of every arc, or nothing when links are free.
+    pub(crate) fn link_delays(&self) -> &[f64] {
+        &self.outgoing.delays
+    }
+
+    pub(crate) fn along(&self, direction: Direction) -> &Adjacency {
+        match (direction, &self.incoming) {
+            (Direction::Backward, Some(incoming)) => incoming,
+            _ => &self.outgoing,
+        }
+    }
+
+    /// The nodes linked to `node` in either direction. One linked both ways may come twice.
+    pub(crate) fn touching(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
+        let incoming = self.incoming.as_ref().map_or(&[][..], |rows| rows.neighbours(node));
+        self.outgoing.neighbours(node).iter().chain(incoming).copied()
+    }
+
+    /// The number of links at `node`, counting both directions of a directed network.
+    pub(crate) fn degree(&self, node: Node) -> usize {
+        let incoming = self.incoming.as_ref().map_or(0, |rows| rows.range(node).len());
+        self.outgoing.range(node).len() + incoming
+    }
+}
