@@ -2,11 +2,13 @@
 
 from netdelay._errors import InputError, NetdelayWarning
 from netdelay._native import __version__
+from netdelay._network import Network
 from netdelay._plan import Plan, Step
 
 __all__ = [
     "InputError",
     "NetdelayWarning",
+    "Network",
     "Plan",
     "Step",
     "__version__",
