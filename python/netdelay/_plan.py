@@ -4,6 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from netdelay._output import plan_text, table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from netdelay._network import Network
+    from netdelay._output.files import PathLike
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,7 @@ class Step:
     cost: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """Nodes to upgrade, and what upgrading them saves."""
 
@@ -60,3 +69,69 @@ class Plan:
     """Ordered pairs with demand and no path. They are left out of both totals."""
     unreachable_demand: float
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return plan_text.one_line(self)
+
+    def __str__(self) -> str:
+        return table.as_text([*plan_text.blocks(self), plan_text.notes(self.notes)])
+
+    def _repr_html_(self) -> str:
+        return table.as_html([*plan_text.blocks(self), plan_text.notes(self.notes)])
+
+    def to_dataframe(self, library: str = "pandas") -> Any:
+        """One row for each step, as a `pandas`, `polars` or `pyarrow` table."""
+        from netdelay._output import records
+
+        return records.to_frame(records.plan_columns(self), library)
+
+    def save(self, path: PathLike, network: Network | None = None) -> None:
+        """Writes `.json`, which `Plan.load` reads again, `.csv` or `.geojson`.
+
+        `network` adds the nodes' names, and gives GeoJSON its coordinates.
+        """
+        from netdelay._output import export
+
+        export.save_plan(self, path, network)
+
+    @staticmethod
+    def load(path: PathLike) -> Plan:
+        """Reads a plan that `save`, `--output` or `--json` wrote as JSON."""
+        from netdelay._output import saved
+
+        return saved.load_plan(path)
+
+    def plot_map(
+        self, network: Network, path: PathLike | None = None, *, ax: Axes | None = None
+    ) -> Axes:
+        """Draws the network with the upgrades ranked and named, on its coordinates if it has any.
+
+        It draws onto `ax` or a new figure, and saves to `path` (`.png`, `.svg` or `.pdf`) if given.
+        """
+        from netdelay import _plots
+
+        return _plots.plot_map(self, network, path, ax)
+
+    def plot_curve(self, path: PathLike | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draws the reduction against the budget, with its 95% band. See `plot_map`."""
+        from netdelay import _plots
+
+        return _plots.plot_curve(self, path, ax)
+
+    def report(
+        self,
+        network: Network,
+        path: PathLike,
+        *,
+        unit: str | None = None,
+        title: str | None = None,
+        threads: int | None = None,
+    ) -> None:
+        """Writes one HTML file that explains the plan and works offline.
+
+        `network` is the one that the plan was made or scored on. `unit` names the unit of its
+        delays, such as "minutes".
+        """
+        from netdelay import _report
+
+        _report.write(self, network, path, unit=unit, title=title, threads=threads)

@@ -1,0 +1,1 @@
+"""Plans and comparisons as text, files, plots and a report. Each module loads on first use."""

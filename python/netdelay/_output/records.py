@@ -1,0 +1,84 @@
+"""Results as named columns of raw values, for data frames and CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Sequence
+from importlib import import_module
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from netdelay._errors import InputError
+from netdelay._output.words import printable
+
+if TYPE_CHECKING:
+    from netdelay._comparison import Comparison
+    from netdelay._plan import Plan
+
+Columns = dict[str, list[Any]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_FRAME_BUILDERS = {"pandas": "DataFrame", "polars": "DataFrame", "pyarrow": "table"}
+
+
+def plan_columns(plan: Plan, names: Sequence[str | None] | None = None) -> Columns:
+    steps = plan.steps
+    return {
+        "rank": list(range(1, len(steps) + 1)),
+        "node": [step.node for step in steps],
+        **({"name": list(names)} if names and any(names) else {}),
+        **_attributes(steps, "delay", "remaining", "cost", "gain"),
+        **_reductions(steps, plan.exact),
+    }
+
+
+def comparison_columns(comparison: Comparison) -> Columns:
+    rows = comparison.rows
+    return {
+        **_attributes(rows, "method", "budget"),
+        **_reductions(rows, comparison.exact),
+        **_attributes(rows, "seconds", "cut_short"),
+        "nodes": [list(row.nodes) for row in rows],
+    }
+
+
+def _attributes(items: Sequence[object], *names: str) -> Columns:
+    return {name: [getattr(item, name) for item in items] for name in names}
+
+
+def _reductions(items: Sequence[Any], exact: bool) -> Columns:
+    return {
+        **_attributes(items, "reduction"),
+        "reduction_low": [item.interval[0] for item in items],
+        "reduction_high": [item.interval[1] for item in items],
+        "exact": [exact] * len(items),
+    }
+
+
+def to_frame(columns: Columns, library: str) -> Any:
+    if library not in _FRAME_BUILDERS:
+        raise InputError(f"library must be one of {', '.join(_FRAME_BUILDERS)}, not {library!r}")
+    try:
+        module = import_module(library)
+    except ImportError as error:
+        raise InputError(f"this data frame needs {library}: pip install {library}") from error
+    return getattr(module, _FRAME_BUILDERS[library])(columns)
+
+
+def to_csv(columns: Columns) -> bytes:
+    buffer = io.StringIO()
+    buffer.write(",".join(columns) + "\r\n")
+    rows = zip(*(map(_cell, cells) for cells in columns.values()), strict=True)
+    csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    text = buffer.getvalue()
+    # Excel needs the byte-order mark to see UTF-8, and some programs trip over a needless one.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _cell(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if value is None or isinstance(value, Real):
+        return value
+    text = printable("; ".join(map(str, value)) if isinstance(value, list) else value)
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -1,0 +1,125 @@
+"""Labels and numbers as people read them. An estimate gets only the digits that it has earned."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from collections.abc import Sequence
+
+Interval = tuple[float, float]
+
+_EXACT_DECIMALS = 4
+_MOST_DECIMALS = 12
+# Controls, surrogates, line breaks and the two code points that XML forbids.
+_UNPRINTABLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
+_NOT_XML = "\ufffe\uffff"
+# These reorder the text that follows them, the figures of a table included.
+_DIRECTION_OVERRIDES = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def printable(label: object) -> str:
+    """The label as one line of text that cannot steer a terminal."""
+    text = str(label)
+    return text if text.isprintable() else "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    steers = (
+        unicodedata.category(character) in _UNPRINTABLE_CATEGORIES
+        or unicodedata.bidirectional(character) in _DIRECTION_OVERRIDES
+        or character in _NOT_XML
+    )
+    return character.encode("unicode_escape").decode("ascii") if steers else character
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def number(value: float, digits: int = 6, *, round_whole: bool = False) -> str:
+    """`value` to `digits` significant digits. Its whole part is rounded only when asked."""
+    if value == 0 or not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    if decimals <= 0:
+        return f"{round(value, decimals if round_whole else 0):,.0f}"
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def aligned(values: Sequence[float]) -> list[str]:
+    """A column to four significant digits, with one number of decimals where that is readable."""
+    texts = [number(value, 4) for value in values]
+    sizes = [abs(value) for value in values if value]
+    if not sizes or max(sizes) > 1000 * min(sizes) or any("e" in text for text in texts):
+        return texts
+    needed = max(len(text.partition(".")[2]) for text in texts)
+    decimals = min(needed, max(2 - math.floor(math.log10(min(sizes))), 1))
+    return [f"{value:,.{decimals}f}" for value in values]
+
+
+def money(value: float) -> str:
+    return number(value, 12)
+
+
+def with_unit(figure: str, unit: str | None) -> str:
+    return f"{figure} {printable(unit)}" if unit else figure
+
+
+def joined(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def percent(share: float, decimals: int = _EXACT_DECIMALS) -> str:
+    """An exact share. It gets more decimals when it would otherwise read as 0% or 100%."""
+    while decimals < _MOST_DECIMALS and 0 < share < 1 and round(100 * share, decimals) in (0, 100):
+        decimals += 1
+    return f"{100 * share:.{decimals}f}%"
+
+
+def rough_percent(share: float) -> str:
+    """An estimated share that has no interval of its own."""
+    return number(100 * share, 2) + "%"
+
+
+def estimated_percent(share: float, interval: Interval) -> str:
+    return f"{100 * share:.{_earned_decimals(interval)}f}%"
+
+
+def percent_range(interval: Interval) -> str:
+    """The interval, rounded outwards so that it never looks narrower than it is."""
+    decimals = _earned_decimals(interval)
+    scale = 10**decimals
+    low = math.floor(round(100 * scale * interval[0], 6)) / scale
+    high = math.ceil(round(100 * scale * interval[1], 6)) / scale
+    return f"{low:.{decimals}f}% to {high:.{decimals}f}%"
+
+
+def _earned_decimals(interval: Interval) -> int:
+    """Down to the half-width's first digit, or its second when the first is 1 or 2."""
+    half_width = 50 * (interval[1] - interval[0])
+    if half_width <= 0:
+        return _EXACT_DECIMALS
+    return min(max(-math.floor(math.log10(half_width / 3)), 0), _MOST_DECIMALS)
+
+
+def before_and_after(before: float, after: float, *, exact: bool) -> tuple[str, str]:
+    """Exact figures get the digits that it takes to tell them apart, and estimates get three."""
+    for digits in range(4, 13) if exact else [3]:
+        old, new = (number(value, digits, round_whole=not exact) for value in (before, after))
+        if old != new or before == after:
+            break
+    return old, new
+
+
+def change(before: float, after: float, *, exact: bool, unit: str | None = None) -> str:
+    """`from 12.5 to 11.2 minutes`, or the saving itself when rounding would hide it."""
+    old, new = before_and_after(before, after, exact=exact)
+    about = "" if exact else "about "
+    if old == new and before != after:
+        saving = number(before - after, 2, round_whole=True)
+        return f"from {about}{with_unit(old, unit)} by {about}{with_unit(saving, unit)}"
+    return f"from {about}{old} to {with_unit(new, unit)}"
+
+
+def duration(seconds: float) -> str:
+    return "<0.01 s" if seconds < 0.005 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"

@@ -1,0 +1,128 @@
+"""What the report works out beyond the plan: who gains, what came next, what simpler rules save."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from netdelay._errors import NetdelayWarning
+from netdelay._measures import best_trips, runners_up
+from netdelay._output import nodes, plan_text, words
+from netdelay._output.table import Column, Table
+from netdelay._solve import choose, evaluate_together
+
+if TYPE_CHECKING:
+    from netdelay._network import Network
+    from netdelay._plan import Plan
+
+_TRIPS = 10
+_RUNNERS_UP = 5
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A way to spend the budget, and what it saves."""
+
+    name: str
+    nodes: str
+    saving: str
+    bar: float
+    """As a percentage of the longest bar."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    trips: Table | None
+    runners_up: Table | None
+    rules: list[Rule]
+    equal_delays: bool
+
+
+def gather(
+    plan: Plan,
+    network: Network,
+    unit: str | None,
+    threads: int | None,
+    max_memory: int | str | None,
+) -> Evidence:
+    settings: dict[str, Any] = {"seed": plan.seed, "threads": threads}
+    equal_delays = bool(network.delays.min() == network.delays.max())
+    return Evidence(
+        _trips(plan, network, unit, settings),
+        _runners_up(plan, network, settings),
+        _rules(plan, network, equal_delays, {**settings, "max_memory": max_memory}),
+        equal_delays,
+    )
+
+
+def _trips(
+    plan: Plan, network: Network, unit: str | None, settings: dict[str, Any]
+) -> Table | None:
+    trips = best_trips(network, plan.nodes, _TRIPS, **settings) if plan.steps else []
+    if not trips:
+        return None
+    origins, destinations, before, after, weights = zip(*trips, strict=True)
+    saved = [old - new for old, new in zip(before, after, strict=True)]
+    figures = {
+        "Now": before,
+        "Upgraded": after,
+        words.with_unit("Saved", unit and f"({unit})"): saved,
+    }
+    if network._model.demand is not None:
+        figures["Trips"] = weights
+    return Table(
+        [
+            Column("From", nodes.titles(network, origins), is_text=True),
+            Column("To", nodes.titles(network, destinations), is_text=True),
+            *(Column(name, words.aligned(values)) for name, values in figures.items()),
+        ]
+    )
+
+
+def _runners_up(plan: Plan, network: Network, settings: dict[str, Any]) -> Table | None:
+    ranked = runners_up(network, plan.nodes, _RUNNERS_UP, **settings)
+    if not ranked:
+        return None
+    labels, gains = zip(*ranked, strict=True)
+    positions, costs = network._positions(labels), network._model.costs
+    columns = [
+        Column("Node", nodes.titles(network, labels), is_text=True),
+        Column("Delay now", words.aligned(network.delays[positions].tolist())),
+    ]
+    if costs is not None:
+        columns.append(Column("Cost", [words.money(cost) for cost in costs[positions]]))
+    savings = [plan_text.gain(plan, gain, decimals=2) for gain in gains]
+    return Table([*columns, Column("Would add", savings)])
+
+
+def _rules(
+    plan: Plan, network: Network, equal_delays: bool, settings: dict[str, Any]
+) -> list[Rule]:
+    if not plan.steps:
+        return []
+    methods = {"degree": "The best-connected nodes"}
+    methods |= (
+        {"random": "Nodes at random"} if equal_delays else {"high-delay": "The slowest nodes"}
+    )
+    budget = plan.spent if plan.budget is None else plan.budget
+    if network._model.costs is None:
+        budget = len(plan.steps)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NetdelayWarning)  # They would be about the rules' plans.
+        picks = [choose(network, budget, method, **settings).nodes for method in methods]
+        others = evaluate_together(network, picks, **settings)
+    plans = {"This plan": plan, **dict(zip(methods.values(), others, strict=True))}
+    longest = max(each.reduction for each in plans.values()) or 1.0
+    return [
+        Rule(name, _some(network, each), plan_text.headline(each), 100 * each.reduction / longest)
+        for name, each in plans.items()
+    ]
+
+
+def _some(network: Network, plan: Plan) -> str:
+    distinct = list(dict.fromkeys(plan.nodes))
+    named = nodes.titles(network, distinct[:_MOST_NAMED])
+    rest = len(distinct) - len(named)
+    return words.joined(named + [f"{rest:,} more"] * bool(rest))
