@@ -4,6 +4,7 @@ from netdelay._errors import InputError, NetdelayWarning
 from netdelay._native import __version__
 from netdelay._network import Network
 from netdelay._plan import Plan, Step
+from netdelay._read.reading import read
 
 __all__ = [
     "InputError",
@@ -12,4 +13,5 @@ __all__ = [
     "Plan",
     "Step",
     "__version__",
+    "read",
 ]

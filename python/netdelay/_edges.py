@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netdelay import _native
 from netdelay._errors import InputError
 from netdelay._labels import Labels, as_integers, as_label_array, shown
 from netdelay._model import Positions
@@ -35,27 +36,26 @@ def split_pairs(edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def number_ends(tails: NDArray[Any], heads: NDArray[Any]) -> Numbered:
-    """Numbers the nodes: integers in ascending order, other labels as they first appear."""
-    whole_tails, whole_heads = as_integers(tails), as_integers(heads)
-    if whole_tails is not None and whole_heads is not None:
-        return _number_integers(whole_tails, whole_heads)
+    labels, (first, second) = number_columns([tails, heads])
+    for position, label in enumerate(labels.tolist() if labels.dtype == object else ()):
+        if label is None or (isinstance(label, float) and label != label):
+            edge = np.argmax((first == position) | (second == position))
+            raise InputError(f"edge {edge} has {label} for a node")
+    return Labels(labels), first, second
+
+
+def number_columns(columns: list[NDArray[Any]]) -> tuple[NDArray[Any], list[Positions]]:
+    """Numbers labels: integers in ascending order, and others as they first appear, row by row."""
+    integers = [whole for column in columns if (whole := as_integers(column)) is not None]
+    if len(integers) == len(columns):
+        return _native.number_integers([np.require(whole, None, ("C", "A")) for whole in integers])
     index: dict[Any, int] = {}
-    pairs = zip(tails.tolist(), heads.tolist(), strict=True)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
     try:
-        ends = [index.setdefault(label, len(index)) for pair in pairs for label in pair]
+        cells = [index.setdefault(label, len(index)) for row in rows for label in row]
     except TypeError as error:
         raise InputError(f"a node's label must be hashable: {error}") from None
-    for label, position in index.items():
-        if label is None or (isinstance(label, float) and label != label):
-            raise InputError(f"edge {ends.index(position) // 2} has {label} for a node")
-    codes = np.array(ends, np.uint32)
-    labels = Labels(list(index))
-    if labels.are_integers:
-        return _number_integers(labels.values[codes[::2]], labels.values[codes[1::2]])
-    return labels, codes[::2].copy(), codes[1::2].copy()
-
-
-def _number_integers(tails: NDArray[np.int64], heads: NDArray[np.int64]) -> Numbered:
-    labels, codes = np.unique(np.concatenate([tails, heads]), return_inverse=True)
-    positions = codes.astype(np.uint32)
-    return Labels(labels), positions[: len(tails)], positions[len(tails) :]
+    labels, codes = as_label_array(index), np.array(cells, np.uint32).reshape(-1, len(columns)).T
+    if labels.dtype != object:
+        return number_columns([labels[column] for column in codes])
+    return labels, [column.copy() for column in codes]

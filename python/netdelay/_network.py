@@ -88,6 +88,65 @@ class Network:
         return cls._build(labels, tails, heads, directed, link_delays, given, None, Notes())
 
     @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        delays: PerNode | str | None = "delay",
+        *,
+        link_delays: str | None = None,
+        **options: Any,
+    ) -> Network:
+        """A network from a NetworkX, igraph or rustworkx graph, with its labels and direction.
+
+        `delays` and `link_delays` name attributes. If no node has a "delay", all delays are 1.
+        `options` are those of `netdelay.read`.
+        """
+        from netdelay._read.graphs import read_graph
+
+        return read_graph(graph, delays, link_delays=link_delays, **options)
+
+    @classmethod
+    def from_scipy(
+        cls,
+        matrix: Any,
+        delays: PerNode | None = None,
+        directed: bool | None = None,
+        link_delays: bool = False,
+    ) -> Network:
+        """A network of the nodes 0..n-1 from a square adjacency matrix.
+
+        Each stored entry of a sparse matrix is a link, even a zero; of a dense one, each that is
+        not zero. With `link_delays=True` the entries are the links' delays. `directed=None` makes
+        the links one-way unless the matrix is symmetric.
+        """
+        from netdelay._read.graphs import read_matrix
+
+        return read_matrix(matrix, delays, directed, link_delays)
+
+    @classmethod
+    def from_dataframe(
+        cls,
+        frame: Any,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        **options: Any,
+    ) -> Network:
+        """A network from a pandas, Polars or Arrow table with a row for each link.
+
+        `source` and `target` name the columns of the ends, if their names are not usual ones.
+        `options` are those of `netdelay.read`, and take data frames wherever it takes files.
+        """
+        from netdelay._read.graphs import read_frame
+
+        return read_frame(frame, source, target, **options)
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph whose nodes, and links if they have one, carry a "delay" attribute."""
+        from netdelay._read.graphs import to_networkx
+
+        return to_networkx(self)
+
+    @classmethod
     def _build(
         cls,
         labels: Labels,
@@ -96,7 +155,7 @@ class Network:
         directed: bool,
         link_delays: Any,
         delays: Any,
-        default_delay: float | None,
+        default_delay: float | str | None,
         notes: Notes,
     ) -> Network:
         """Checks the values and takes over `tails` and `heads`."""
@@ -138,10 +197,13 @@ class Network:
         """What was assumed, filled in or left out on the way in."""
         return self._notes
 
-    def with_delays(self, delays: PerNode | None, *, default_delay: float | None = None) -> Network:
+    def with_delays(
+        self, delays: PerNode | None, *, default_delay: float | str | None = None
+    ) -> Network:
         """New delays: a number, a mapping from label, or an array in the order of `nodes`.
 
-        A node that a mapping lacks is an error, unless `default_delay` is given.
+        A node that a mapping lacks is an error, unless `default_delay` is given: a number, or the
+        "mean", "median" or "max" of the other delays.
         """
         notes = Notes(self._notes)
         model = replace(self._model, delays=node_delays(self._labels, delays, default_delay, notes))
@@ -156,6 +218,9 @@ class Network:
         `nodes`. A weight for each node, as a mapping or an array, weighs a pair by their product.
         """
         notes = Notes(self._notes)
+        from netdelay._read.demand import demand_in
+
+        demand = demand_in(demand, self._labels, notes)
         weights = None if demand is None else as_demand(self._labels, demand, notes)
         return replace(self, _model=replace(self._model, demand=weights), _notes=tuple(notes))
 
@@ -197,9 +262,7 @@ class Network:
 
     def largest_component(self) -> Network:
         """The largest set of nodes that links join, whatever their direction, with its facts."""
-        components = self._model.links.graph.components()
-        sizes = np.bincount(components)[components]
-        kept: Flags = components == components[sizes.argmax()]
+        kept = self._in_largest_component()
         if kept.all():
             return self
         labels, terms = Labels(self._labels.values[kept]), self._upgrades.restricted(kept)
@@ -241,6 +304,11 @@ class Network:
             return None
         pairs = zip(self._places.names.tolist(), self.nodes, strict=True)
         return tuple(name or str(label) for name, label in pairs)
+
+    def _in_largest_component(self) -> Flags:
+        components = self._model.links.graph.components()
+        sizes = np.bincount(components)[components]
+        return np.asarray(components == components[sizes.argmax()])
 
     def _positions(self, labels: Iterable[Hashable]) -> Positions:
         if isinstance(labels, str | bytes) or not hasattr(labels, "__iter__"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, TypeVar
 
@@ -17,6 +17,7 @@ from netdelay._model import Flags, Floats
 from netdelay._notes import Notes
 
 ArrayT = TypeVar("ArrayT", bound=NDArray[Any])
+SUMMARIES = ("mean", "median", "max")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Partial:
     values: Floats
     strangers: tuple[Any, ...] = ()
     source: str = ""
+    why_missing: str = ""
 
 
 def frozen(array: ArrayT) -> ArrayT:
@@ -100,7 +102,7 @@ def per_node(labels: Labels, given: Any, noun: str) -> Partial:
     if isinstance(given, Partial):
         prefix = f"{given.source}: " if given.source else ""
         checked = amounts(given.values, lambda i: prefix + owner(i), gaps=True)
-        return Partial(checked, given.strangers, given.source)
+        return replace(given, values=checked)
     if is_number(given):
         return Partial(np.full(len(labels), amount(given, f"the {noun}")))
     if is_mapping(given):
@@ -151,19 +153,29 @@ def node_delays(labels: Labels, given: Any, default: Any, notes: Notes) -> Float
     if missing.any():
         lacking = labels.values[missing]
         which = some_nodes(lacking)
-        near = _near_matches(lacking, partial.strangers)
+        near = _near_matches(lacking, partial.strangers) + partial.why_missing
         if default is None:
             raise InputError(
                 f"{prefix}no delay for {which}{near}. Add what is missing, or set a default with "
                 "default_delay= (--default-delay)"
             )
-        values[missing] = amount(default, "the default delay")
-        notes.add(f"{prefix}the default delay {float(default):g} was given to {which}{near}")
+        values[missing] = filler = _default_delay(default, values[~missing])
+        notes.add(f"{prefix}the default delay {filler:g} was given to {which}{near}")
     if partial.strangers:
         notes.warn(
             f"{prefix}left out the delays of {some_nodes(partial.strangers)} that the network lacks"
         )
     return frozen(values)
+
+
+def _default_delay(default: Any, known: Floats) -> float:
+    if not isinstance(default, str):
+        return amount(default, "the default delay")
+    if default not in SUMMARIES:
+        raise InputError(f"default_delay must be a number or one of {', '.join(SUMMARIES)}")
+    if not len(known):
+        raise InputError(f"no node has a delay, so there is no {default} to use as the default")
+    return float(getattr(np, default)(known))
 
 
 def _near_matches(lacking: NDArray[Any], strangers: tuple[Any, ...]) -> str:

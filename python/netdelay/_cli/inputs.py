@@ -1,0 +1,145 @@
+"""The options that say what the network is. Each is an argument of `netdelay.read`."""
+
+from __future__ import annotations
+
+import argparse
+import inspect
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from netdelay._errors import NetdelayWarning
+from netdelay._network import Network
+from netdelay._read.formats import FORMATS
+from netdelay._read.reading import read
+from netdelay._read.source import locate
+from netdelay._read.words import ROLES
+
+_FACT = "FILE_OR_ATTRIBUTE"
+_OPTIONS = tuple(inspect.signature(read).parameters)[1:]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "network",
+        metavar="NETWORK",
+        help="a table of links or a network file in any format; - reads standard input",
+    )
+    _add_delays(parser.add_argument_group("delays (all 1 unless given)").add_argument)
+    _add_network(parser.add_argument_group("the network").add_argument)
+    _add_upgrades(parser.add_argument_group("upgrades").add_argument)
+    hint = "FILE:NAME picks an archive's member, a workbook's sheet or a column."
+    _add_reading(parser.add_argument_group("where a file leaves doubt", hint).add_argument)
+
+
+def _add_delays(add: Any) -> None:
+    add("--delays", metavar=_FACT, type=_number_or_text, help="each node's delay, or one number")
+    add("--speeds", metavar=_FACT, help="speeds or a time series of them: delay = 1500 / speed")
+    add("--speed-row", metavar="ROW", help="this row (from 1) or time of the series, not the mean")
+    add("--posts", metavar="FILE", help="a log of users and times: delay = mean time between posts")
+    add("--topic", help="count only the posts on this topic")
+    add(
+        "--flights",
+        choices=("total", "average"),
+        help="NETWORK holds flights: delay = total or average carrier delay of the departures",
+    )
+    add("--carrier", metavar="CODE", help="count only this carrier's flights, such as AA")
+    add(
+        "--default-delay",
+        metavar="DELAY",
+        type=_number_or_text,
+        help="for nodes without a delay: a number, mean, median or max",
+    )
+
+
+def _add_network(add: Any) -> None:
+    add(
+        "--nodes",
+        metavar="FILE",
+        dest="node_table",
+        help="a table of nodes: its delay, cost, candidate, remaining, zone, name and coordinate "
+        "columns are used, and the others are attributes",
+    )
+    add("--coordinates", metavar="FILE", help="a table of longitudes and latitudes, or x and y")
+    add("--directed", action="store_const", const=True, help="links are one-way")
+    add(
+        "--undirected",
+        dest="directed",
+        action="store_const",
+        const=False,
+        help="links are two-way, whatever the file declares",
+    )
+    add(
+        "--one-way", metavar="COLUMN", dest="directed", help="a column that marks the one-way links"
+    )
+    add("--link-delays", metavar="COLUMN_OR_FILE", help="travel times: a column's name or number")
+    add("--demand", metavar=_FACT, help="trips, as a long or square table or TNTP; or node weights")
+    add("--zones", metavar=_FACT, help="nodes that no path may cross; also as A,B,C")
+    add("--largest-component", action="store_true", help="keep only the largest component")
+
+
+def _add_upgrades(add: Any) -> None:
+    add("--candidates", metavar=_FACT, help="the only nodes that may be upgraded; also as A,B,C")
+    add("--costs", metavar=_FACT, type=_number_or_text, help="prices; the budget is then money")
+    add(
+        "--remaining",
+        metavar=_FACT,
+        type=_number_or_text,
+        help="the delay left after an upgrade, or one share for all, such as 0.25 or 25%%",
+    )
+    add("--step", type=float, help="each upgrade takes this much off, and may be repeated")
+
+
+def _add_reading(add: Any) -> None:
+    add("--format", help=f"of NETWORK: {', '.join(FORMATS)}")
+    add(
+        "--column",
+        metavar="ROLE=NAME",
+        dest="columns",
+        action="append",
+        type=_role_and_column,
+        help=f"a column's name or number for a role: {', '.join(ROLES)}",
+    )
+    add("--header", action=argparse.BooleanOptionalAction, help="whether NETWORK has a header row")
+    add("--separator", help="of NETWORK: one character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1250; UTF-8, UTF-16 and Windows-1252 need no naming")
+    add("--dates", choices=("dmy", "mdy"), help="whether 03/04/2026 puts the day or month first")
+
+
+def load(args: argparse.Namespace) -> Network:
+    """The caller shows the network's notes, which hold all that was warned of."""
+    options = _options(args)
+    options["columns"] = dict(options["columns"] or ())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NetdelayWarning)
+        return read(args.network, **options)
+
+
+def input_paths(args: argparse.Namespace) -> list[Path]:
+    texts = [value for value in (args.network, *_options(args).values()) if isinstance(value, str)]
+    paths = [found[0] for text in texts if (found := locate(text)) and str(found[0]) != "-"]
+    inside = [file for path in paths if path.is_dir() for file in path.rglob("*.parq*")]
+    return paths + inside
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    # `nodes` is left free for the commands' own arguments.
+    return {name: getattr(args, "node_table" if name == "nodes" else name) for name in _OPTIONS}
+
+
+def _number_or_text(text: str) -> float | str:
+    if os.path.isfile(text):
+        return text
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        return text
+
+
+def _role_and_column(text: str) -> tuple[str, str]:
+    role, equals, column = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected ROLE=NAME, such as source=From, not {text!r}")
+    return role.strip().lower(), column.strip()

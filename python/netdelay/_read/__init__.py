@@ -1,0 +1,1 @@
+"""Files, tables and other libraries' graphs, turned into networks."""

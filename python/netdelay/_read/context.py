@@ -1,0 +1,70 @@
+"""What the user said about the files, and what was found out while reading them."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from netdelay._errors import InputError
+from netdelay._labels import shown
+from netdelay._notes import Notes
+from netdelay._read.words import ROLES
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+
+
+@dataclass(frozen=True)
+class Context:
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    header: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    dates: str | None = None
+    notes: Notes = field(default_factory=Notes)
+    understood: dict[str, list[str]] = field(default_factory=dict)
+    used: set[tuple[str, int]] = field(default_factory=set)  # A table's name and column.
+    met_roles: set[str] = field(default_factory=set)
+    loaded: dict[str, bytes] = field(default_factory=dict)  # A pipe can be read only once.
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.columns, Mapping):
+            raise InputError("columns must map a role to a column, such as {'source': 'From'}")
+        for role in self.columns:
+            check_choice("a role in columns", role, tuple(ROLES))
+        check_choice("header", self.header, (None, True, False))
+        check_choice("decimal", self.decimal, (None, ".", ","))
+        check_choice("dates", self.dates, (None, "dmy", "mdy"))
+        mark = self.separator_mark
+        if mark is not None and not (len(mark) == 1 and mark.isascii() and mark not in '"\r\n'):
+            raise InputError(f"separator must be one character or one of {', '.join(SEPARATORS)}")
+        try:
+            b"a".decode(codecs.lookup(self.encoding or "utf-8").name, "ignore")
+        except LookupError:
+            raise InputError(f"unknown encoding {shown(self.encoding)}") from None
+
+    @property
+    def separator_mark(self) -> str | None:
+        known = SEPARATORS | {"\\t": "\t"}
+        return None if self.separator is None else known.get(self.separator, self.separator)
+
+    def for_other_files(self) -> Context:
+        """`header` and `separator` speak of the network's own file only."""
+        return replace(self, header=None, separator=None)
+
+    def check_columns_were_used(self) -> None:
+        for role in self.columns.keys() - self.met_roles:
+            raise InputError(
+                f"no table that was read for its {role} has a column {shown(self.columns[role])}"
+            )
+
+    def understand(self, name: str, *facts: str) -> None:
+        known = self.understood.setdefault(name, [])
+        known.extend(fact for fact in facts if fact not in known)
+
+
+def check_choice(role: str, value: object, choices: tuple[object, ...]) -> None:
+    if value not in choices:
+        options = ", ".join(repr(choice) for choice in choices if choice is not None)
+        raise InputError(f"{role} must be one of {options}, not {shown(value)}")

@@ -1,0 +1,64 @@
+"""The network formats. Each module has `recognises(source)` and `parse(source)`."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from netdelay._errors import InputError
+from netdelay._labels import shown
+from netdelay._read.formats import (
+    adjacency,
+    dimacs,
+    edge_list,
+    gexf,
+    gml,
+    graphml,
+    konect,
+    matrix_market,
+    metis,
+    node_link,
+    pajek,
+    tntp,
+)
+from netdelay._read.parsed import Parsed
+from netdelay._read.source import Source
+from netdelay._read.tables import is_binary_table
+
+
+class Format(Protocol):
+    def recognises(self, source: Source) -> bool: ...
+    def parse(self, source: Source) -> Parsed: ...
+
+
+# Tried in this order, from the plainest mark to none.
+TEXT_FORMATS: dict[str, Format] = {
+    "graphml": graphml,
+    "gexf": gexf,
+    "node-link": node_link,
+    "gml": gml,
+    "mtx": matrix_market,
+    "tntp": tntp,
+    "konect": konect,
+    "dimacs": dimacs,
+    "pajek": pajek,
+    "metis": metis,
+}
+TABLE_FORMATS: dict[str, Format] = {"matrix": adjacency, "edgelist": edge_list}
+FORMATS = TEXT_FORMATS | TABLE_FORMATS
+
+_ALIASES = {"pace": "dimacs", "matrixmarket": "mtx", "adjacency": "matrix", "edges": "edgelist"}
+_ALIASES |= dict.fromkeys(("csv", "tsv", "xlsx", "parquet"), "edgelist")
+
+
+def parse(source: Source, format: str | None) -> Parsed:
+    if format is None:
+        is_table = is_binary_table(source) or source.context.header is not None
+        tried = TABLE_FORMATS if is_table else FORMATS
+        return next(each for each in tried.values() if each.recognises(source)).parse(source)
+    plain = "".join(filter(str.isalnum, str(format).lower()))
+    if plain == "json":
+        plain = "nodelink" if node_link.recognises(source) else "edgelist"
+    for name, each in FORMATS.items():
+        if name.replace("-", "") == _ALIASES.get(plain, plain):
+            return each.parse(source)
+    raise InputError(f"unknown format {shown(format)}; the formats are {', '.join(FORMATS)}")

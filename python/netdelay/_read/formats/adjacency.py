@@ -1,0 +1,120 @@
+"""An adjacency matrix in any kind of table, with or without labels. Zero or blank is no link."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from netdelay._errors import InputError
+from netdelay._labels import Labels, labels_from_text, listed
+from netdelay._model import Floats
+from netdelay._read import words
+from netdelay._read.parsed import Parsed, weights_table
+from netdelay._read.source import Source
+from netdelay._read.span import is_figure, is_word, number_in
+from netdelay._read.tables import table_of_links
+from netdelay._read.tables.base import Table
+
+_WIDER_THAN_EDGE_LISTS = 10
+
+
+def recognises(source: Source) -> bool:
+    return is_matrix(table_of_links(source))
+
+
+def parse(source: Source) -> Parsed:
+    return matrix_in(table_of_links(source))
+
+
+def is_matrix(table: Table) -> bool:
+    if len(table.filled) < 3 or not table.context.columns.keys().isdisjoint(("source", "target")):
+        return False
+    if _has_row_labels(table.headed()):
+        return True
+    if words.columns_for("source", table.names) or words.numbered_pair(table.names):
+        return False
+    if not all(table.holds_numbers(column) for column in table.filled[:50]):
+        return False
+    width = len(table.filled)
+    if width >= _WIDER_THAN_EDGE_LISTS and not table.has_header:
+        return True
+    if len(table.peek(table.filled[0])) > width + 1:
+        return False
+    columns = [[number_in(cell) or 0 for cell in table.peek(c)] for c in table.filled[:50]]
+    block = np.nan_to_num(np.array(columns).T)
+    if _is_numbering(block[0]) and len(block) == width + 1 and not table.has_header:
+        block = block[1:]
+    side = min(block.shape)
+    is_whole = len(block) == width or width > 50
+    square = block[:side, :side]
+    is_telling = not square.diagonal().any() or (square == square.T).all()
+    is_binary = np.isin(block, (0, 1)).all() and len(block) <= width
+    return bool((is_whole and is_telling) or (is_binary and (is_whole or width > 3)))
+
+
+def matrix_in(table: Table) -> Parsed:
+    names = None
+    if _has_row_labels(table.headed()):
+        table = table.headed()
+        first, *columns = table.filled
+        names = Labels(labels_from_text([table.names[column] for column in columns]))
+        values = _square(table, table.numbers(columns))
+        order = table.positions_in(first, names)
+        if len(set(order.tolist())) < len(names):
+            raise InputError(f"{table.name}: the matrix names a node twice: {listed(names.all)}")
+        values = values[np.argsort(order)]
+    else:
+        values = table.numbers(table.filled)
+        if table.has_header:
+            names = Labels(labels_from_text([table.names[column] for column in table.filled]))
+        elif len(values) == values.shape[1] + 1 and _is_numbering(values[0]):
+            names, values = Labels(values[0].astype(np.int64)), values[1:]
+        values = _square(table, values)
+        if names is not None and len(set(names.all)) < len(names):
+            raise InputError(f"{table.name}: the matrix names a node twice: {listed(names.all)}")
+    is_symmetric = bool((values == values.T).all())
+    tails, heads = np.nonzero(values)
+    table.context.understand(
+        table.name,
+        f"{'symmetric' if is_symmetric else 'asymmetric'} adjacency matrix",
+        "nodes numbered from 0" if names is None else "nodes named by the header",
+    )
+    weights = values[tails, heads]
+    return Parsed(
+        Labels(np.arange(len(values))) if names is None else names,
+        tails.astype(np.uint32),
+        heads.astype(np.uint32),
+        not is_symmetric,
+        weights_table(table.name, table.context, lambda: weights),
+        [0] if (weights != 1).any() else [],
+        unlabelled=names is None,
+    )
+
+
+def _has_row_labels(table: Table) -> bool:
+    first, *columns = table.filled
+    if len(columns) < 2 or is_figure(table.names[first]):
+        return False
+    starts = table.peek(first)
+    return (
+        bool(starts)
+        and len(set(starts)) == len(starts)
+        and set(starts) <= {table.names[column] for column in columns}
+        and not any(is_word(cell) for column in columns[:50] for cell in table.peek(column))
+    )
+
+
+def _is_numbering(row: Floats) -> bool:
+    return bool(row[0] in (0, 1) and (np.diff(row) == 1).all())
+
+
+def _square(table: Table, values: Floats) -> Floats:
+    rows, columns = values.shape
+    if rows != columns:
+        raise InputError(
+            f"{table.name}: an adjacency matrix with {columns:,} columns needs as many rows, but "
+            f"it has {rows:,}. It is cut off, or it is an edge list: then set format='edgelist' "
+            "(--format edgelist)"
+        )
+    if table.is_cut_short():
+        raise InputError(f"{table.name}: a row of the matrix is shorter than the others")
+    return np.where(np.isfinite(values), values, 0.0)

@@ -1,0 +1,161 @@
+"""A table with a row for each link."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from netdelay._errors import InputError
+from netdelay._labels import Labels, fold, shown
+from netdelay._model import Flags
+from netdelay._read import limits, words
+from netdelay._read.parsed import Parsed
+from netdelay._read.source import Source
+from netdelay._read.span import is_word
+from netdelay._read.tables import table_of_links
+from netdelay._read.tables.base import Coded, Table, how_to_name
+from netdelay._read.tables.text import TextTable
+
+_SNAP_COUNTS = re.compile(r"^# *Nodes: *\d+\s+Edges: *(\d{1,18})", re.MULTILINE)
+_NOT_ENDS = {
+    "id",
+    "edge",
+    "edgeid",
+    "link",
+    "linkid",
+    "index",
+    "key",
+    "no",
+    "row",
+    "weight",
+    "date",
+}
+_SETTLE = "header=True (--header) or header=False (--no-header)"
+
+
+def recognises(source: Source) -> bool:
+    return True
+
+
+def parse(source: Source) -> Parsed:
+    table = table_of_links(source)
+    parsed = links_in(table)
+    if isinstance(table, TextTable) and not table.typed:
+        claim = _SNAP_COUNTS.search(source.head)
+        # Some of these files count an undirected link once in each direction.
+        if claim and int(claim[1]) > len(parsed.tails) != int(claim[1]) / 2:
+            limits.check_count(source.name, "links", int(claim[1]), len(parsed.tails))
+    return parsed
+
+
+def links_in(table: Table) -> Parsed:
+    ends = end_columns(table)
+    if isinstance(table, TextTable) and table.context.header is None:
+        table, (labels, (tails, heads)) = _with_settled_header(table, ends)
+    else:
+        labels, (tails, heads) = table.nodes_in(ends)
+    if not len(tails):
+        raise InputError(f"{table.name} is empty: it holds no links")
+    table.context.understand(
+        table.name,
+        "edge list",
+        "a header" if table.has_header else "no header",
+        f"links from column {table.title(ends[0])} to column {table.title(ends[1])}",
+    )
+    spare = [column for column in table.filled if column not in ends]
+    kind = table.lookup("type")
+    one_way: bool | Flags = False
+    if kind in spare and {fold(cell) for cell in table.peek(kind)} <= {"directed", "undirected"}:
+        one_way = table.flags(kind)  # Gephi's way to declare direction.
+        spare.remove(kind)
+    return Parsed(Labels(labels), tails, heads, one_way, table, spare, end_columns=ends)
+
+
+def end_columns(table: Table) -> list[int]:
+    source, target = table.find("source"), table.find("target")
+    if source is not None and target is not None:
+        if source == target:
+            raise InputError(f"{table.name}: column {table.title(source)} cannot be both ends")
+        return [source, target]
+    if source is None and target is None and (pair := words.numbered_pair(table.names)):
+        return list(pair)
+    free = [column for column in table.filled if column not in (source, target)]
+    likely = [c for c in free if table.names[c] and words.key(table.names[c]) not in _NOT_ENDS]
+    needed = [source, target].count(None)
+    if len(free) < needed:
+        raise InputError(
+            f"{table.name} has one column, and a link needs two nodes; if the separator is an "
+            "unusual one, set separator= (--separator)"
+        )
+    chosen = iter(likely if len(likely) >= needed else free)
+    ends = [next(chosen) if end is None else end for end in (source, target)]
+    for column in ends:
+        if column not in (source, target) and words.key(table.names[column]) in ("delay", "speed"):
+            raise InputError(
+                f"{table.name} looks like a table of nodes, not of links; if it holds links, "
+                f"{how_to_name('target')}"
+            )
+    if len(likely) > needed:
+        table.context.notes.warn(
+            f"{table.name}: took the columns {table.titles(ends)} for the ends of the links; to "
+            f"change that, {how_to_name('source')}, and likewise the target"
+        )
+    return ends
+
+
+def _with_settled_header(table: TextTable, ends: list[int]) -> tuple[TextTable, Coded]:
+    """Decides from the whole file whether the first row is a header or a link."""
+    coded = table.nodes_in(ends)
+    if table.has_header:
+        again = Labels(coded[0]).find_written(np.array([table.names[end] for end in ends], object))
+        if table.header_is_sure or (again < 0).all() or table.context.columns:
+            return table, coded
+        table = table.headless()
+        return table, table.nodes_in(ends)
+    if _first_row_is_header(table, ends, coded):
+        table = table.headed()
+        return table, table.nodes_in(ends)
+    if _first_row_counts(table, coded):
+        table.context.notes.warn(
+            f"{table.where(0)} was taken for the counts of nodes and links; if it is a link, set "
+            "header=False (--no-header)"
+        )
+        table = table.without_first_row()
+        return table, table.nodes_in(ends)
+    return table, coded
+
+
+def _first_row_is_header(table: TextTable, ends: list[int], coded: Coded) -> bool:
+    labels, (tails, heads) = coded
+    first = [table.sample[0][end] for end in ends]
+    is_default_header = first == ["0", "1"] and labels.dtype == object
+    if len(tails) == 1 or not (is_default_header or all(map(is_word, table.sample[0]))):
+        return False
+    if any((cells[1:] == code).any() for code in (tails[0], heads[0]) for cells in (tails, heads)):
+        return False
+    doubt = f"{table.where(0)} ({', '.join(map(shown, first))}) may be a header or a link"
+    forms = {_form(str(label)) for label in labels[2:1000].tolist()}
+    if forms.issuperset(map(_form, first)) and len(forms) <= 4:
+        table.context.notes.warn(f"{doubt}, and was read as a link; settle it with {_SETTLE}")
+        return False
+    if words.numbered_pair(first) or any(map(words.is_known, first)) or first == ["u", "v"]:
+        return True
+    raise InputError(f"{doubt}, as neither name comes again; settle it with {_SETTLE}")
+
+
+def _form(label: str) -> str:
+    """The pattern of a code such as ORD or n12."""
+    return re.sub("[a-z]", "a", re.sub("[A-Z]", "A", re.sub("[0-9]+", "9", label)))
+
+
+def _first_row_counts(table: TextTable, coded: Coded) -> bool:
+    """Whether the file opens with `nodes links`, as programming contests write graphs."""
+    labels, (tails, heads) = coded
+    if labels.dtype == object or len(table.sample[0]) != 2 or len(tails) < 2:
+        return False
+    nodes, links = labels[tails[0]], labels[heads[0]]
+    is_telling = links >= 10 or all(len(row) > 2 for row in table.sample[1:])
+    if links != len(tails) - 1 or not is_telling:
+        return False
+    return bool(0 <= nodes - labels[max(tails[1:].max(), heads[1:].max())] <= 1)

@@ -1,0 +1,54 @@
+"""Matrix Market. Nodes are numbered from 1, and a `general` matrix has one-way links."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from netdelay import _native
+from netdelay._errors import InputError
+from netdelay._read import limits
+from netdelay._read.formats.counted import counted_links, header_numbers
+from netdelay._read.parsed import Parsed, numbered_from_one, weights_table
+from netdelay._read.source import Source
+from netdelay._read.span import Span
+
+_BANNER = re.compile(r"\s*%%?MatrixMarket\s+matrix[ \t]+(\w+)[ \t]+(\w+)[ \t]*([\w-]*)", re.I)
+
+
+def recognises(source: Source) -> bool:
+    return bool(_BANNER.match(source.head))
+
+
+def parse(source: Source) -> Parsed:
+    banner = _BANNER.match(source.head)
+    if banner is None:
+        raise InputError(f"{source.name} does not start with %%MatrixMarket matrix")
+    layout, field, symmetry = (word.lower() for word in banner.groups())
+    directed = symmetry in ("general", "")
+    span = Span.whole(source.name, source.text, "%")
+    rows, columns, *entries = header_numbers(span, 0, 2 if layout == "array" else 3)
+    if rows != columns:
+        raise InputError(f"{source.name}: a {rows:,} by {columns:,} matrix is not square")
+    source.understand(f"Matrix Market, {layout} {field} {symmetry}")
+    body = span.after_first_row()
+    if layout != "array":
+        parsed = counted_links(body, source.context, rows, entries[0], directed=directed)
+        return replace(parsed, runs_both_ways=not directed)
+    limits.check_claim(source.name, rows)
+    values = _native.read_lines(body)[0]
+    offset = int(symmetry == "skew-symmetric")
+    expected = rows * rows if directed else rows * (rows + 1) // 2 - offset * rows
+    limits.check_count(source.name, "entries", expected, len(values))
+    stored = np.flatnonzero(values)
+    if directed:
+        heads, tails = np.divmod(stored, max(rows, 1))
+    else:
+        heads, tails = (end[stored] for end in np.triu_indices(rows, offset))
+    weights = weights_table(source.name, source.context, lambda: values[stored])
+    ends = tails.astype(np.uint32), heads.astype(np.uint32)
+    return Parsed(
+        numbered_from_one(rows), *ends, directed, weights, [0], runs_both_ways=not directed
+    )

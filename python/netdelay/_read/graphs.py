@@ -1,0 +1,71 @@
+"""The work behind `Network`'s methods for other libraries' graphs, matrices and frames."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from netdelay._errors import InputError
+from netdelay._extras import import_extra
+from netdelay._labels import shown
+from netdelay._network import Network
+from netdelay._read.context import Context
+from netdelay._read.link_facts import resolve_links
+from netdelay._read.objects import parse_matrix
+from netdelay._read.reading import read
+from netdelay._read.source import is_source
+from netdelay._read.tables.frames import is_frame
+
+
+def read_graph(graph: Any, delays: Any, **options: Any) -> Network:
+    if is_source(graph) or is_frame(graph):
+        raise InputError(f"expected a graph, not {shown(graph)}; nd.read reads files and tables")
+    if delays is None and not options.keys() & {"speeds", "posts", "nodes"}:
+        delays = 1
+    return read(graph, None if isinstance(delays, str) and delays == "delay" else delays, **options)
+
+
+def read_matrix(matrix: Any, delays: Any, directed: bool | None, link_delays: bool) -> Network:
+    context = Context()
+    parsed = parse_matrix(matrix, context, weighted=link_delays is not False)
+    links = resolve_links(parsed, context, directed, link_delays)
+    return Network._build(parsed.labels, *links, delays, None, context.notes)
+
+
+def read_frame(frame: Any, source: Any, target: Any, **options: Any) -> Network:
+    if not is_frame(frame):
+        raise InputError(f"expected a pandas, Polars or Arrow table, not {shown(frame)}")
+    own = list(frame.columns) if hasattr(frame, "iloc") else []
+    named = {"source": source, "target": target}
+    ends = {role: str(end) if end in own else end for role, end in named.items() if end is not None}
+    return read(frame, columns=ends | dict(options.pop("columns", None) or {}), **options)
+
+
+def to_networkx(network: Network) -> Any:
+    networkx = import_extra("networkx", "networkx", "to_networkx")
+    graph = networkx.DiGraph() if network.directed else networkx.Graph()
+    model, places, nodes = network._model, network._places, network.nodes
+    graph.add_nodes_from((node, {}) for node in nodes)
+    x, y = (None, None) if places.coordinates is None else places.coordinates.T
+    facts = {
+        "delay": model.delays,
+        "cost": network._upgrades.costs,
+        "candidate": model.candidates,
+        "remaining": model.remaining,
+        "zone": model.zones,
+        "demand": model.demand if isinstance(model.demand, np.ndarray) else None,
+        "name": places.names,
+        "x": x,
+        "y": y,
+    }
+    for name, values in facts.items():
+        for node, value in zip(nodes, () if values is None else values.tolist(), strict=False):
+            if value == value and value != "":
+                graph.nodes[node][name] = value
+    tails, heads, delays = (array.tolist() for array in model.links.graph.links())
+    graph.add_edges_from(
+        (nodes[tail], nodes[head], {} if model.links.delays is None else {"delay": delay})
+        for tail, head, delay in zip(tails, heads, delays, strict=True)
+    )
+    return graph

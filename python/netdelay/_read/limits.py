@@ -1,0 +1,45 @@
+"""The sizes past which a file is refused before it can fill the memory."""
+
+from __future__ import annotations
+
+from netdelay._errors import InputError
+
+MOST_NODES = 200_000_000
+MOST_LINKS = 2_000_000_000
+MOST_NESTING = 100
+MOST_PACKING_LAYERS = 4
+MOST_BYTES = 8 << 30
+MOST_WORKBOOK_CELLS = 100_000_000
+
+# Real tables pack to a tenth of their size or so, and decompression bombs to a thousandth.
+MOST_PACKING_RATIO = 500
+BYTES_FREE_OF_RATIO = 256 << 20
+
+
+def check_claim(name: str, nodes: int, links: int = 0) -> None:
+    for noun, claimed, most in (("nodes", nodes, MOST_NODES), ("links", links, MOST_LINKS)):
+        if claimed > most:
+            raise InputError(f"{name} claims {claimed:,} {noun}; the limit is {most:,}")
+
+
+def check_count(name: str, noun: str, claimed: int, found: int) -> None:
+    if found != claimed:
+        cause = "the file is cut off" if found < claimed else "the header or the file is wrong"
+        raise InputError(
+            f"{name}: the header says {claimed:,} {noun}, but it has {found:,}: {cause}"
+        )
+
+
+def check_unpacked(name: str, unpacked: int, packed: int) -> None:
+    if unpacked > MOST_BYTES:
+        raise InputError(f"{name} holds more than the limit of {MOST_BYTES >> 30} GiB")
+    if unpacked > max(BYTES_FREE_OF_RATIO, MOST_PACKING_RATIO * packed):
+        raise InputError(
+            f"{name} unpacks to more than the limit of {MOST_PACKING_RATIO} times its size; "
+            "if it is sound, unpack it first"
+        )
+
+
+def check_nesting(name: str, depth: int) -> None:
+    if depth > MOST_NESTING:
+        raise InputError(f"{name} is nested deeper than the limit of {MOST_NESTING} levels")

@@ -1,0 +1,145 @@
+"""A table of facts about nodes, its rows matched to the network's nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdelay._errors import InputError
+from netdelay._labels import Labels, as_label_array
+from netdelay._model import Flags
+from netdelay._read import words
+from netdelay._read.tables.base import Table
+from netdelay._read.tables.text import TextTable
+from netdelay._values import Partial, scatter
+
+_MEASURES = ("delay", "speed", "cost", "x", "y")
+_ROW_NUMBERS = ("", "index", "unnamed0")
+
+
+@dataclass
+class NodeTable:
+    table: Table
+    labels: Labels
+    keys: NDArray[Any]  # Each row's node, as written.
+    positions: NDArray[np.int64]  # -1 where the network lacks it.
+    key_column: int | None = None
+
+    @classmethod
+    def in_order(cls, table: Table, labels: Labels) -> NodeTable:
+        return cls(table, labels, labels.values, np.arange(len(labels)))
+
+    @classmethod
+    def matched(cls, table: Table, labels: Labels, aliases: Sequence[Labels] = ()) -> NodeTable:
+        """`aliases` are other ways to name the nodes, tried where the labels fit badly."""
+        table = with_settled_header(table, labels)
+        columns = _key_columns(table)
+        coded = {column: table.coded([column]) for column in columns}
+        trials = [
+            (column, known.find_written(coded[column][0]))
+            for known in (labels, *aliases)
+            for column in columns
+        ]
+        scores = [int((found >= 0).sum()) for _, found in trials]
+        column, found = next(t for t, s in zip(trials, scores, strict=True) if 2 * s >= max(scores))
+        keys, (codes,) = coded[column]
+        table.context.understand(table.name, f"nodes in column {table.title(column)}")
+        return cls(table, labels, keys[codes], found[codes], column)
+
+    @property
+    def free(self) -> list[int]:
+        return [column for column in self.table.filled if column != self.key_column]
+
+    def find(self, role: str) -> int | None:
+        column = self.table.find(role, only_if_present=True)
+        return None if column == self.key_column else column
+
+    def column_for(self, role: str) -> int:
+        """The column with a usual name for `role`, or else the only one that can be meant."""
+        table = self.table
+        if (column := self.find(role)) is not None:
+            return column
+        others = [r for r in _MEASURES if r != role and (role, r) != ("remaining", "delay")]
+        taken = {column for other in others for column in words.columns_for(other, table.names)}
+        free = [c for c in self.free if c not in taken and (table.names[c] or not table.has_header)]
+        fitting = [c for c in free if table.holds_numbers(c)] or free
+        if len(fitting) != 1:
+            raise InputError(
+                f"{table.name}: cannot tell which of the columns {table.titles()} holds the "
+                f"{role}; name it after the file, as in {table.name}:{table.filled[-1] + 1}"
+            )
+        return fitting[0]
+
+    def values(self, column: int, noun: str) -> Partial:
+        numbers = self.table.amounts(
+            [column], noun, [] if self.key_column is None else [self.key_column]
+        )[:, 0]
+        self.table.context.understand(
+            self.table.name, f"{noun}s from column {self.table.title(column)}"
+        )
+        given = np.flatnonzero(~np.isnan(numbers))
+        positions, keys = self.positions[given], self.keys[given]
+        return scatter(self.labels, positions, keys, numbers[given], noun, self.table.name)
+
+    def chosen(self, column: int | None, role: str) -> Flags:
+        """The nodes marked yes in `column`, or all that are listed."""
+        rows = self.keys != "" if column is None else self.table.flags(column)
+        unknown = np.flatnonzero(rows & (self.positions < 0))
+        if len(unknown):
+            self.labels.require(self.keys[unknown], f"{self.table.where(int(unknown[0]))}, {role}")
+        how = "as listed" if column is None else f"from {self.table.title(column)}"
+        self.table.context.understand(self.table.name, f"{role} {how}")
+        flags = np.zeros(len(self.labels), np.bool_)
+        flags[self.positions[rows & (self.positions >= 0)]] = True
+        return flags
+
+    def spread(self, cells: NDArray[Any], gap: Any) -> NDArray[Any]:
+        """`cells`, one for each row, in node order."""
+        values = np.full((len(self.labels), *cells.shape[1:]), gap, cells.dtype)
+        values[self.positions[self.positions >= 0]] = cells[self.positions >= 0]
+        return values
+
+    def texts(self, column: int) -> NDArray[Any]:
+        labels, (codes,) = self.table.coded([column])
+        return self.spread(labels.astype(object)[codes], "")
+
+
+def with_settled_header(table: Table, labels: Labels) -> Table:
+    """A first row that starts with a node is no header."""
+    if not isinstance(table, TextTable) or not table.headless().sample:
+        return table
+    first = [*table.headless().sample[0][table.filled[0] :], ""][0]
+    if labels.find_written(as_label_array([first]))[0] >= 0:
+        return table if table.header_is_sure and len(table.filled) > 1 else table.headless()
+    return table.headed() if first == "" or words.is_known(first) else table
+
+
+def _key_columns(table: Table) -> list[int]:
+    """The columns that may name the nodes, likeliest first."""
+    named = table.lookup(table.context.columns.get("node", ""))
+    if named is not None:
+        table.context.met_roles.add("node")
+    if not table.filled:
+        raise InputError(f"{table.name} is empty")
+    if named is not None or not table.has_header:
+        return [table.filled[0] if named is None else named]
+    keys = {column: words.key(table.names[column]) for column in table.filled}
+    last = [column for column, key in keys.items() if key in _ROW_NUMBERS]
+    usual = [c for name in words.ROLES["node"] for c, key in keys.items() if key == name]
+    usual.sort(
+        key=lambda column: (
+            keys[column] == "id" and words.columns_for("node", table.names) != [column]
+        )
+    )
+    usual += [c for c in keys if not {"id", "node"}.isdisjoint(words.words(table.names[c]))]
+    measures = {c for role in _MEASURES for c in words.columns_for(role, table.names)}
+    rest = [column for column in keys if column not in last and column not in measures]
+    others = [c for c in rest[:20] if not table.holds_numbers(c)]
+    if rest and (len(rest) > 1 or measures or not last):
+        others.append(rest[0])
+    likely = [column for column in usual + others if column not in last] + last
+    return list(dict.fromkeys(likely)) or table.filled[:1]

@@ -1,0 +1,1 @@
+"""Delays made from raw records, as the paper makes them."""

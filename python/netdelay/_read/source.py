@@ -1,0 +1,107 @@
+"""A file's bytes: found, unpacked and decoded."""
+
+from __future__ import annotations
+
+import os
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from netdelay._errors import InputError
+from netdelay._labels import shown
+from netdelay._read import limits
+from netdelay._read.archives import unpack
+from netdelay._read.context import Context
+from netdelay._read.decoding import to_utf8
+
+HEAD_BYTES = 1 << 16
+
+
+@dataclass
+class Source:
+    name: str
+    data: bytes
+    context: Context
+    parts: list[str]  # What followed the path after colons, and has not been used yet.
+    folder: Path | None = None
+    table: Any = None  # Kept once it is opened, as two formats look at it.
+
+    @cached_property
+    def text(self) -> bytes:
+        """The content as UTF-8."""
+        return to_utf8(self.name, self.data, self.context)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, with plain line endings."""
+        start = self.text[:HEAD_BYTES].decode(errors="ignore")
+        return start.replace("\r\n", "\n").replace("\r", "\n")
+
+    def understand(self, *facts: str) -> None:
+        self.context.understand(self.name, *facts)
+
+
+def is_source(given: object) -> bool:
+    return isinstance(given, str | os.PathLike) or hasattr(given, "read")
+
+
+def locate(given: str | os.PathLike[str]) -> tuple[Path, list[str]] | None:
+    """The file that `given` names, and the member, sheet or column named after colons."""
+    text = os.fsdecode(given)
+    parts: list[str] = []
+    while text:
+        path = os.path.expanduser(text)
+        if os.path.exists(path) or text == "-":
+            return Path(path), parts
+        text, _, part = text.rpartition(":")
+        parts.insert(0, part)
+    return None
+
+
+def open_source(given: Any, context: Context) -> Source:
+    parts: list[str] = []
+    if hasattr(given, "read"):
+        name = str(getattr(given, "name", "the input"))
+        data = _read_stream(name, given)
+    elif not is_source(given):
+        raise InputError(f"expected a file's path or an open file, not {shown(given)}")
+    elif found := locate(given):
+        path, parts = found
+        name = "standard input" if str(path) == "-" else str(path)
+        if path.is_dir():
+            return Source(name, b"", context, parts, folder=path)
+        if name not in context.loaded:
+            context.loaded[name] = _read_path(name, path)
+        data = context.loaded[name]
+    else:
+        raise InputError(f"{os.fsdecode(given)}: no such file")
+    data = unpack(name, data, parts, context)
+    if not data or data.isspace():
+        raise InputError(f"{name} is empty")
+    return Source(name, data, context, parts)
+
+
+def _read_path(name: str, path: Path) -> bytes:
+    if str(path) == "-":
+        return _read_stream(name, getattr(sys.stdin, "buffer", sys.stdin))
+    try:
+        size = path.stat().st_size
+        limits.check_unpacked(name, size, size)
+        with path.open("rb") as file:
+            return file.read() if size else _read_stream(name, file)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+
+
+def _read_stream(name: str, stream: Any) -> bytes:
+    blocks, size = [], 0
+    try:
+        while block := stream.read(1 << 24):
+            blocks.append(block.encode() if isinstance(block, str) else block)
+            size += len(block)
+            limits.check_unpacked(name, size, size)
+    except (OSError, EOFError, UnicodeError) as error:
+        raise InputError(f"{name} cannot be read: {error}") from None
+    return b"".join(blocks)

@@ -1,0 +1,88 @@
+"""JSON and JSON Lines, as a document and as a table."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+from netdelay._errors import InputError
+from netdelay._labels import shown
+from netdelay._read import words
+from netdelay._read.source import Source
+from netdelay._read.tables.memory import MemoryTable
+
+_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[0-9]+\s*,))')
+
+
+def is_json(source: Source) -> bool:
+    return bool(_OPENING.match(source.head))
+
+
+def load_json(source: Source) -> Any:
+    """The document, or the list of documents if there is one on each line."""
+
+    def without_clashes(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        merged = dict(pairs)
+        for key, value in pairs if len(merged) < len(pairs) else ():
+            if merged[key] != value:
+                raise InputError(f"{source.name}: {shown(key)} has two different values; keep one")
+        return merged
+
+    decoder = json.JSONDecoder(object_pairs_hook=without_clashes)
+    text, blank, documents, at = source.text.decode(), re.compile(r"\s*"), [], 0
+    try:
+        while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+            document, at = decoder.raw_decode(text, at)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source.name}, line {error.lineno}: the JSON is cut off or damaged ({error.msg})"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{source.name}: the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{source.name}: the JSON holds a number that is too long") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def json_table(source: Source) -> MemoryTable:
+    name, context, document = source.name, source.context, load_json(source)
+    header = None
+    if isinstance(document, dict):
+        lists = [value for value in document.values() if isinstance(value, list)]
+        if isinstance(document.get("columns"), list) and "data" in document:
+            header, document = document["columns"], document["data"]
+        elif len(lists) == len(document) > 1 and any(map(words.is_known, document)):
+            return MemoryTable.of_arrays(name, context, document)
+        elif len(lists) == 1:
+            document = lists[0]
+        elif not lists:
+            document = _records_of_object(document)
+    if isinstance(document, list) and document:
+        if all(isinstance(row, dict) for row in document):
+            return MemoryTable.of_records(name, context, document)
+        rows = [row if isinstance(row, list) else [row] for row in document]
+        if header is None and all(words.is_known(str(cell)) for cell in rows[0]):
+            header, rows = rows[0], rows[1:]
+        table = MemoryTable.of_records(name, context, [dict(enumerate(row)) for row in rows])
+        table.names = [str(cell) for cell in (header or [])[: len(table.names)]]
+        table.names += [""] * (max(map(len, rows), default=0) - len(table.names))
+        return table
+    raise InputError(f"{name}: the JSON holds no list of records")
+
+
+def _records_of_object(document: dict[str, Any]) -> list[Any]:
+    if not all(isinstance(value, dict) for value in document.values()):
+        is_record = words.columns_for("source", list(document)) and len(document) < 10
+        is_record = is_record and any(isinstance(value, str) for value in document.values())
+        return [document] if is_record else [list(item) for item in document.items()]
+    if not any(map(words.is_known, document)):
+        return [{"node": label} | facts for label, facts in document.items()]
+    rows: dict[str, dict[str, Any]] = {}  # pandas writes each column as an object by row.
+    for column, cells in document.items():
+        for row, cell in cells.items():
+            rows.setdefault(row, {"": row})[column] = cell
+    return list(rows.values())

@@ -1,0 +1,200 @@
+"""Finds a text table's separator, comments, title and header from its first rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from netdelay._errors import InputError
+from netdelay._labels import counted, shown
+from netdelay._read import words
+from netdelay._read.context import SEPARATORS, Context
+from netdelay._read.source import HEAD_BYTES, Source
+from netdelay._read.span import Row, Span, is_figure, is_word
+from netdelay._read.tables.text import SAMPLE_BYTES, SAMPLE_ROWS, TextTable
+
+_COMMENTS = "#%"
+_MOST_TITLE_ROWS = 12
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.IGNORECASE)
+_ENCLOSED = re.compile(r'"[^"]*"|\{.*\}')
+
+
+def text_table(source: Source, marked_labels: str = "") -> TextTable:
+    """`marked_labels` holds the comment marks that labels are known to start with."""
+    hint = _EXCEL_HINT.match(source.head)
+    lines = source.head.split("\n")[1 if hint else 0 :]
+    if len(source.text) > HEAD_BYTES and len(lines) > 1:
+        lines.pop()
+    mark = source.context.separator_mark or (hint[1] if hint else _separator(lines))
+    span = Span.whole(source.name, source.text, _COMMENTS, None if mark == " " else mark)
+    if hint:
+        span = span.between(len(hint[0].encode()) - 1, span.end)
+    span = _without_false_comments(span, marked_labels)
+    table = table_in(span, source.context)
+    name = next((name for name, known in SEPARATORS.items() if known == mark), shown(mark))
+    source.understand(f"{name}-separated")
+    return table
+
+
+def table_in(span: Span, context: Context, *, typed: bool = False) -> TextTable:
+    rows = span.rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)
+    if not rows:
+        raise InputError(f"{span.name} is empty but for comments and blank rows")
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    if skipped := _title_rows(rows, width, spaced=span.separator is None):
+        context.notes.add(
+            f"{span.name}: skipped {counted(skipped, 'line')} above the table "
+            f"({shown(' '.join(rows[0].cells))})"
+        )
+    rows = rows[skipped:]
+    first, body = rows[0].cells, [row.cells for row in rows[1:]]
+    names = [""] * max(len(row.cells) for row in rows)
+    table = TextTable(span.starting_at(rows[0]), context, names, typed=typed)
+    above_numbers = _words_above_numbers(first, body)
+    if _lacks_corner(first, body):
+        first = ["", *first]
+    has_corner = len(first) > 2 and first[0] == "" and any(row[0] for row in body)
+    by_wording = has_corner or _is_worded(first)
+    if context.header is None:
+        table.header_is_sure = by_wording or any(column >= 2 for column in above_numbers)
+    if context.header or (context.header is None and (by_wording or above_numbers)):
+        table = _without_repeated_header(table.headed())
+        table.names = first
+    elif context.header is None and (commented := _commented_header(span, rows[0], len(names))):
+        table.names, table.header_is_sure = commented, True
+    return table
+
+
+def _separator(lines: list[str]) -> str:
+    """The first mark that every row holds, once any title is past."""
+    kept = [line for line in lines if line.strip() and line.lstrip()[0] not in _COMMENTS]
+    bare = _ENCLOSED.sub("q", "\n".join(kept or lines)).split("\n")
+    bare = [re.sub(r"\s+;$", "", line.strip(" ")) for line in bare]
+    late = bare[len(bare) // 2 :]
+    for mark in "\t;,|":
+        if mark == "\t":
+            held = [bool(re.search(r"[^\s;,|] *\t\s*[^\s;,|]", line)) for line in bare]
+            held = [mark in line for line in bare] if any(held) else held
+        else:
+            held = [mark in line for line in bare]
+        rest = held[held.index(True) :] if any(held) else []
+        is_short = len(bare) <= _MOST_TITLE_ROWS + 2 and len(rest) > 1 and all(rest)
+        if rest and sum(rest) >= 0.75 * len(rest) and (2 * len(rest) > len(bare) or is_short):
+            return " " if _are_spaced_figures(late, mark) else mark
+    if all(len(line.split()) == 1 for line in late):
+        return max(" ;,|", key=lambda mark: sum(mark in line for line in late) * (mark != " "))
+    return " "
+
+
+def _are_spaced_figures(lines: list[str], mark: str) -> bool:
+    """Such as `1 2 0,5`, or numbers lined up with a mix of spaces and tabs."""
+    rows = [line.split() for line in lines]
+    return (
+        len({len(row) for row in rows}) == 1
+        and len(rows[0]) > 1
+        and all(is_figure(cell) and cell[0] != "," != cell[-1] for row in rows for cell in row)
+        and any(
+            row != [cell.strip() for cell in line.strip().split(mark)]
+            for row, line in zip(rows, lines, strict=True)
+        )
+    )
+
+
+def _without_false_comments(span: Span, marked_labels: str) -> Span:
+    """Where labels such as #python occur, only `# ` opens a comment, and only above the table."""
+    rows = span.rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)
+    marks = set(marked_labels) | {
+        row.cells[1][0] for row in rows if len(row.cells) > 1 and len(row.cells[1]) > 1
+    }
+    everything = replace(span, comments="").rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)
+    if not rows and all(re.match(r"[#%]\w", row.cells[0]) for row in everything[-1:]):
+        marks |= {row.cells[1][:1] for row in everything[-1:] if len(row.cells) > 1}
+    if marks.isdisjoint(_COMMENTS):
+        return span
+    first = next((row for row in everything if not re.match(r"[#%]+(\s|$)", row.cells[0])), None)
+    comments = "".join(mark for mark in _COMMENTS if mark not in marks)
+    return replace(span if first is None else span.starting_at(first), comments=comments)
+
+
+def _is_worded(cells: list[str]) -> bool:
+    if any(map(is_figure, cells)):
+        return False
+    has_ends = words.columns_for("source", cells) and words.columns_for("target", cells)
+    return bool(has_ends) or sum(map(words.is_known, cells)) >= min(2, len(cells))
+
+
+def _lacks_corner(first: list[str], body: list[list[str]]) -> bool:
+    """R writes no heading above the row names of a matrix."""
+    starts = [row[0] for row in body]
+    return (
+        len(first) > 1
+        and len(body) > 1
+        and not any(map(is_figure, first))
+        and all(len(row) == len(first) + 1 for row in body)
+        and starts == first[: len(starts)]
+    )
+
+
+def _words_above_numbers(first: list[str], body: list[list[str]]) -> list[int]:
+    """The columns that mark `first` as a header."""
+    if any(map(is_figure, first)):
+        return []
+    below = ([row[column] for row in body if column < len(row)] for column in range(len(first)))
+    return [
+        column
+        for column, cells in enumerate(below)
+        if is_word(first[column]) and any(map(is_figure, cells)) and not any(map(is_word, cells))
+    ]
+
+
+def _title_rows(rows: list[Row], width: int, *, spaced: bool) -> int:
+    """How many rows stand above the table."""
+    top = [row.cells for row in rows[:_MOST_TITLE_ROWS]]
+    for index, cells in enumerate(top[: len(rows) - 1]):
+        filled = sum(map(bool, cells))
+        fits = len(cells) == width if spaced else filled > 1 or width == 1
+        if fits and _is_worded(cells) and (index == 0 or not _has_twin(rows, index)):
+            return index
+    for index in range(1, min(len(rows) - 1, 5)):
+        below = [row.cells for row in rows[index + 1 :]]
+        is_set_apart = rows[index].line > rows[index - 1].line + 1
+        if is_set_apart and _words_above_numbers(top[index], below) and not _has_twin(rows, index):
+            return index
+    for index, cells in enumerate(top):
+        is_lone = sum(map(bool, cells)) == 1 and width > 1
+        is_prose = spaced and len(cells) > width > 1 and any(map(is_word, cells[width:]))
+        if not (is_lone or is_prose):
+            return index
+    return 0
+
+
+def _has_twin(rows: list[Row], index: int) -> bool:
+    """Whether a label of the rows down to `index` comes again below: then they are data."""
+    above = {cell for row in rows[:index] for cell in row.cells[:2] if len(row.cells) > 1}
+    return any(cell in above for row in rows[index:] for cell in row.cells[:2] if cell)
+
+
+def _commented_header(span: Span, first: Row, width: int) -> list[str] | None:
+    """Column names in the last comment above the rows, as SNAP and NumPy write them."""
+    above = span.data[max(span.start, first.start - 4096) : first.start].splitlines()
+    line = above[-1].lstrip(b"#% ") if above and above[-1].lstrip()[:1] in (b"#", b"%") else b""
+    cells = [cell.strip() for cell in line.decode(errors="ignore").split(span.separator)]
+    return cells if len(cells) == width > 1 and _is_worded(cells) else None
+
+
+def _without_repeated_header(table: TextTable) -> TextTable:
+    """Files that were joined end to end hold their header again."""
+    span, header = table.span, table.header_row
+    if header is None or not table.header_is_sure:
+        return table
+    line = span.data[header.start : span.start].splitlines()[0]
+    ending = b"\r" if span.data.startswith(b"\r", header.start + len(line)) else b"\n"
+    # Looking for one byte is many times quicker, and settles it for a table of numbers.
+    if any(span.data.find(byte, span.start) < 0 for byte in set(line)):
+        return table
+    if span.data.find(b"\n" + line + ending, span.start) < 0:
+        return table
+    body = span.data[span.start :].replace(b"\n" + line + ending, b"\n" + ending)
+    table.context.notes.add(f"{span.name}: skipped the header where it comes again")
+    return replace(table, span=replace(span, data=body, start=0, end=len(body)))

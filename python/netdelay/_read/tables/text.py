@@ -1,0 +1,154 @@
+"""A table in delimited text, read by the native parser."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from netdelay import _native
+from netdelay._errors import InputError
+from netdelay._labels import counted, labels_from_text, shown
+from netdelay._model import Floats
+from netdelay._read.context import Context
+from netdelay._read.span import Span, is_figure
+from netdelay._read.tables.base import Coded, Table
+
+SAMPLE_ROWS = 1000
+SAMPLE_BYTES = 1 << 17
+
+_SETTLE = "say which is the decimal mark with decimal= (--decimal)"
+
+
+@dataclass(eq=False)
+class TextTable(Table):
+    span: Span  # The rows under the header.
+    context: Context
+    names: list[str]
+    header_row: Span | None = None
+    header_is_sure: bool = True
+    typed: bool = False  # Numbers were written by us, with a decimal point.
+    free_width: bool = False  # The format lets rows differ in length.
+    _ends_short: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        self.name = self.span.name
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        return [row.cells for row in self.span.rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)]
+
+    @cached_property
+    def filled(self) -> list[int]:
+        seen = {column for row in self.sample for column, cell in enumerate(row) if cell}
+        return [i for i, name in enumerate(self.names) if (name or i in seen) and name != ";"]
+
+    def headed(self) -> TextTable:
+        if self.has_header or not self.sample:
+            return self
+        names = self.sample[0] + [""] * (len(self.names) - len(self.sample[0]))
+        return replace(self, span=self.span.after_first_row(), names=names, header_row=self.span)
+
+    def headless(self) -> TextTable:
+        """The same table, its header taken as a row."""
+        if self.header_row is None:
+            return self
+        return replace(self, span=self.header_row, names=[""] * len(self.names), header_row=None)
+
+    def without_first_row(self) -> TextTable:
+        return replace(self, span=self.span.after_first_row())
+
+    def as_lines(self) -> TextTable:
+        """Each whole line as one cell."""
+        return replace(
+            self, span=replace(self.headless().span, separator="\x1f"), names=[""], header_row=None
+        )
+
+    def is_cut_short(self) -> bool:
+        return self._ends_short
+
+    def where(self, row: int) -> str:
+        return f"{self.name}, line {self.span.rows(1, skip=row)[0].line}"
+
+    def peek(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.sample]
+
+    def coded(self, columns: Sequence[int]) -> Coded:
+        labels, codes, survey = _native.read_labels(self.span, list(columns))
+        self._check_shape(survey)
+        return (labels_from_text(labels) if isinstance(labels, list) else labels), codes
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        marks = self.context.decimal or ".,"
+        if self.typed and "." not in marks:
+            marks += "."
+        readings, refusals = {}, []
+        for mark in marks:
+            values, refused, doubtful, survey = _native.read_numbers(self.span, list(columns), mark)
+            if refused is not None:
+                refusals.append(refused)
+                continue
+            self._check_shape(survey)
+            readings[mark] = values.reshape(-1, len(columns))
+            if doubtful is None:
+                break
+        if not readings:
+            line, column, text = max(refusals)
+            mixed = "; the column mixes decimal marks" if is_figure(text) else ""
+            raise InputError(
+                f"{self.name}, line {line}: {shown(text)} in column {self.title(column)} is not a "
+                f"number{mixed if len(marks) > 1 else ''}"
+            )
+        mark = self._settle(doubtful) if len(readings) > 1 and doubtful else next(iter(readings))
+        if mark == ",":
+            self.context.understand(self.name, "decimal commas")
+        return readings[mark]
+
+    def _settle(self, doubtful: tuple[int, int, str]) -> str:
+        """Chooses the decimal mark for a column whose cells, such as 1,234, allow both."""
+        line, _, text = doubtful
+        if "." in text and self.span.separator != ";":
+            return "."
+        fitting = {
+            marks[0]
+            for cell in {cell for row in self.sample for cell in row}
+            if len(marks := [m for m in ".," if _native.parse_number(cell, m) is not None]) == 1
+        }
+        if len(fitting) == 1 and not self.typed:
+            return fitting.pop()
+        place = f"{self.name}, line {line}: {shown(text)}"
+        usual = {";": ",", ",": "."}.get(self.span.separator or "")
+        if usual is None or "." in text:
+            raise InputError(f"{place} may hold a decimal mark or a thousands mark; {_SETTLE}")
+        value = _native.parse_number(text, usual)
+        self.context.notes.warn(f"{place} was read as {value:g}; if that is wrong, {_SETTLE}")
+        return usual
+
+    def _check_shape(self, survey: _native._Survey) -> None:
+        _, (fewest, short_line), (most, line), comments = survey
+        is_open = self.span.data[self.span.end - 1 : self.span.end] not in b"\r\n"
+        if fewest < most and is_open and self.span.separator in (None, ","):
+            self._ends_short = short_line == self.span.between(self.span.end, self.span.end).line
+        if self.free_width:
+            return
+        usual = len(self.names) if self.has_header else min(len(self.names), fewest + 1)
+        has_gaps = self.span.separator is not None and most <= len(self.names)
+        if most > usual and not has_gaps:
+            raise InputError(
+                f"{self.name}, line {line}: {most} cells, where the "
+                f"{'header has' if self.has_header else 'other rows have'} "
+                f"{usual if self.has_header else fewest}. Quote a label that holds the separator, "
+                "or set separator= (--separator) or format= (--format)"
+            )
+        if comments:
+            self.context.notes.add(
+                f"{self.name}: skipped {counted(comments, 'comment line')} among the rows; quote a "
+                f"label that starts with {' or '.join(self.span.comments)}"
+            )
+
+
+def fixed_table(span: Span, context: Context, names: list[str]) -> TextTable:
+    """Rows whose columns and decimal point a format lays down."""
+    width = max((len(row.cells) for row in span.rows(20)), default=0)
+    names = (names + [""] * width)[: max(width, 2)]
+    return TextTable(span, replace(context, decimal="."), names, free_width=True)

@@ -1,0 +1,80 @@
+"""The names that people give their columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+# Each role's names, best first, in lower case and without spaces, signs or units.
+_NAMES = {
+    "source": "source from origin src tail initnode fromnode startnode anode sender orig start "
+    "von de desde origen origine quelle",
+    "target": "target to destination dest dst head termnode tonode endnode bnode receiver "
+    "recipient tgt end nach vers hasta destino ziel",
+    "node": "node nodeid id vertex vertexid label iata code osmid sensorid sensor stopid station "
+    "airport junction site router user userid index name knoten",
+    "delay": "delay delays nodedelay latency wait waitingtime waittime",
+    "speed": "speed speeds velocity mph kmh kph",
+    "cost": "cost costs price upgradecost",
+    "candidate": "candidate candidates iscandidate upgradable upgradeable canupgrade eligible",
+    "remaining": "remaining remainingdelay delayafter delayafterupgrade residual residualdelay "
+    "upgradeddelay newdelay delayleft after",
+    "zone": "zone zones iszone centroid",
+    "demand": "demand trips flow volume passengers count weight population value",
+    "x": "longitude lon lng long x xcoord stoplon easting",
+    "y": "latitude lat y ycoord stoplat northing",
+    "name": "name label nodename stopname stationname title",
+    "carrier": "uniquecarrier opuniquecarrier reportingairline carrier opcarrier airline "
+    "iatacodereportingairline carriercode mktuniquecarrier",
+    "user": "user userid author username screenname sender poster node source src from",
+    "time": "time timestamp datetime createdat date unixts ts postedat created epoch",
+    "topic": "topic topics hashtag hashtags tag tags subject category",
+}
+ROLES = {role: tuple(names.split()) for role, names in _NAMES.items()}
+
+_KNOWN = {name for names in ROLES.values() for name in names if len(name) > 1}
+_KNOWN |= {"length", "distance", "minutes", "type", "capacity"}
+_END_WORDS = {"source": ROLES["source"][:12], "target": ROLES["target"][:12]}
+_LOOSE = ("delay", "speed", "cost", "candidate", "remaining", "demand", "time", "topic", "node")
+_UNIT = re.compile(r"\(.*\)|\[.*\]")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
+
+
+def words(name: str) -> list[str]:
+    return [word.lower() for word in _WORD.findall(_UNIT.sub("", name[:200]))]
+
+
+def key(name: str) -> str:
+    return "".join(words(name))
+
+
+def columns_for(role: str, names: Sequence[str]) -> list[int]:
+    """The columns that fit `role` best: by their whole name, or else by a word in it."""
+    keys = [key(name) for name in names]
+    for wanted in ROLES[role]:
+        if wanted in keys:
+            return [column for column, found in enumerate(keys) if found == wanted]
+    telling = set(_END_WORDS.get(role, ROLES[role][:1] if role in _LOOSE else ()))
+    misleading = {"remaining", "after", "cost"} if role == "delay" else set()
+    misleading |= {"time", "date", "lat", "lon", "x", "y"} if role in _END_WORDS else set()
+    return [
+        column
+        for column, name in enumerate(names)
+        if keys[column] not in _KNOWN
+        and not telling.isdisjoint(words(name))
+        and misleading.isdisjoint(words(name))
+    ]
+
+
+def is_known(name: str) -> bool:
+    return key(name) in _KNOWN
+
+
+def numbered_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """Two columns that differ only in their ending, such as `node_1` and `node_2`."""
+    keys = {key(name): column for column, name in enumerate(names)}
+    for name, column in keys.items():
+        for first, second in ("12", "ab", "01", "uv", "ij"):
+            if name.endswith(first) and name[:-1] + second in keys and name != "0":
+                return column, keys[name[:-1] + second]
+    return None

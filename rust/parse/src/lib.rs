@@ -1,0 +1,44 @@
+//! Reads columns of labels and numbers from UTF-8 text.
+//!
+//! The caller works out the layout from a sample, and each function here then makes one pass over
+//! the whole text. General CSV readers do not serve: these files also split on runs of spaces, have
+//! several comment marks, and put spaces before quotes.
+
+mod labels;
+mod numbers;
+mod rows;
+
+pub use labels::{Labels, Numbered, number_integers, read_labels};
+pub use numbers::{Cell, Lines, Numbers, parse_number, read_lines, read_numbers};
+pub use rows::{Row, Survey, Text, read_rows};
+
+/// Asked now and then by long loops: `true` ends the work.
+pub type Stop<'a> = &'a dyn Fn() -> bool;
+
+/// The result of every fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a text was not read.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The text is at fault. The cause is written for the user.
+    #[error("line {line}: {cause}")]
+    Input {
+        /// Counted from 1.
+        line: usize,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// There are more distinct labels than 32 bits can number.
+    #[error("more than 4,294,967,295 nodes")]
+    TooManyNodes,
+    /// The caller asked for the work to stop.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// Looks at `stop` on every 16,384th `turn`.
+#[inline(always)]
+fn poll(stop: Stop, turn: usize) -> Result<()> {
+    if turn.is_multiple_of(1 << 14) && stop() { Err(Error::Interrupted) } else { Ok(()) }
+}
