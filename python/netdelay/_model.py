@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -55,3 +56,19 @@ class Model:
     costs: Floats | None = None
     remaining: Floats | None = None
     step: float | None = None
+
+    def origins(self) -> NDArray[np.integer[Any]]:
+        """The nodes where demand starts."""
+        if isinstance(self.demand, PairDemand):
+            return np.unique(self.demand.origins)
+        return np.arange(len(self.delays)) if self.demand is None else np.flatnonzero(self.demand)
+
+    def upgradable(self) -> Flags:
+        """Which nodes are candidates with some delay to lose."""
+        has_room: Flags = self.delays > (0 if self.remaining is None else self.remaining)
+        return has_room if self.candidates is None else has_room & self.candidates
+
+    def without_candidates(self, positions: Iterable[int]) -> Model:
+        candidates = self.upgradable()
+        candidates[list(positions)] = False
+        return replace(self, candidates=candidates)

@@ -1,10 +1,12 @@
-from typing import final
+from collections.abc import Callable, Sequence
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
 __version__: str
+METHODS: list[str]
 
 @final
 class Graph:
@@ -40,3 +42,37 @@ def parse_number(text: str, decimal: str) -> float | None: ...
 def number_integers(
     columns: list[NDArray[np.int64]],
 ) -> tuple[NDArray[np.int64], list[NDArray[np.uint32]]]: ...
+
+@final
+class Solver:
+    def __new__(
+        cls,
+        model: Any,
+        seed: int,
+        threads: int,
+        max_memory: int,
+        progress: Callable[[str, int, int], object] | None,
+        forced: dict[str, str],
+    ) -> Self: ...
+    def choose(
+        self, method: str, budget: float, pairs: int, effort: str, time_limit: float | None
+    ) -> dict[str, Any]: ...
+    def score(
+        self,
+        plans: Sequence[Sequence[int]],
+        exact: bool | None,
+        samples: int | None,
+        is_fixed: bool,
+    ) -> list[dict[str, Any]]: ...
+    def changes(self, picks: Sequence[int]) -> list[tuple[float, float, float]]: ...
+    def sample_pairs(self, count: int) -> list[tuple[int, int]]: ...
+    def gains(self) -> NDArray[np.float64]: ...
+    def path_counts(self) -> NDArray[np.float64]: ...
+    def betweenness(self) -> NDArray[np.float64]: ...
+    def distances(self, source: int) -> NDArray[np.float64]: ...
+    def long_path_total(self, threshold: float) -> float: ...
+    def diameter_bound(self) -> float: ...
+    def runners_up(self, count: int) -> list[tuple[int, float]]: ...
+    def best_trips(
+        self, picks: Sequence[int], count: int
+    ) -> list[tuple[int, int, float, float, float]]: ...

@@ -43,6 +43,6 @@ impl Graph {
     }
 
     fn components<'py>(&self, py: Python<'py>) -> Array<'py, u32> {
-        py.detach(|| self.0.components()).into_pyarray(py)
+        PyArray1::from_slice(py, self.0.components())
     }
 }

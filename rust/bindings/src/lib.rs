@@ -1,6 +1,7 @@
 //! `netdelay._native`: conversion, GIL release, signals and progress. No algorithms live here.
 
 mod graph;
+mod solver;
 mod text;
 mod worker;
 
@@ -9,7 +10,9 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("METHODS", netdelay_core::method_names())?;
     module.add_class::<graph::Graph>()?;
+    module.add_class::<solver::Solver>()?;
     text::register(module)?;
     Ok(())
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::error::{Result, refuse};
+use crate::layout::Layout;
 
 /// A node's index in the caller's order.
 pub type Node = u32;
@@ -132,6 +133,7 @@ pub struct Graph {
     outgoing: Adjacency,
     /// `None` when links are two-way.
     incoming: Option<Adjacency>,
+    layout: Layout,
 }
 
 impl Graph {
@@ -164,15 +166,16 @@ impl Graph {
         }
         let link_delays = link_delays.filter(|delays| delays.iter().any(|&delay| delay > 0.0));
         let build = |sides: &[_]| Adjacency::build(num_nodes, sides, link_delays, control);
-        if !directed {
-            return Ok(Self {
-                outgoing: build(&[(tails, heads), (heads, tails)])?,
-                incoming: None,
-            });
-        }
-        let (outgoing, incoming) =
-            rayon::join(|| build(&[(tails, heads)]), || build(&[(heads, tails)]));
-        Ok(Self { outgoing: outgoing?, incoming: Some(incoming?) })
+        let (outgoing, incoming) = if directed {
+            let (outgoing, incoming) =
+                rayon::join(|| build(&[(tails, heads)]), || build(&[(heads, tails)]));
+            (outgoing?, Some(incoming?))
+        } else {
+            (build(&[(tails, heads), (heads, tails)])?, None)
+        };
+        let mut graph = Self { outgoing, incoming, layout: Layout::default() };
+        graph.layout = Layout::new(&graph, control)?;
+        Ok(graph)
     }
 
     pub fn num_nodes(&self) -> usize {
@@ -194,26 +197,12 @@ impl Graph {
     }
 
     /// Each node's component, ignoring direction. They are numbered by their first node.
-    pub fn components(&self) -> Vec<u32> {
-        let mut component = vec![u32::MAX; self.num_nodes()];
-        let mut stack = Vec::new();
-        let mut count = 0;
-        for root in self.nodes() {
-            if component[root as usize] != u32::MAX {
-                continue;
-            }
-            component[root as usize] = count;
-            stack.push(root);
-            while let Some(node) = stack.pop() {
-                for next in self.touching(node) {
-                    if std::mem::replace(&mut component[next as usize], count) == u32::MAX {
-                        stack.push(next);
-                    }
-                }
-            }
-            count += 1;
-        }
-        component
+    pub fn components(&self) -> &[u32] {
+        &self.layout.component
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
     }
 
     pub(crate) fn nodes(&self) -> Range<Node> {

@@ -1,0 +1,185 @@
+//! Finds the best pick of an exact table without scoring every candidate in full.
+//!
+//! If the way from `s` to `v` passes `c`, then upgrading `v` saves no more on a trip from `s` than
+//! on the trip from `c` to the same place. So a few rows, each standing for the origins behind it in
+//! the tree of shortest paths to `v`, give a ceiling on `v`'s gain. The ceiling is taken afresh at
+//! each pick, so it does not assume that gains only shrink.
+
+use rayon::prelude::*;
+
+use super::panel::Origin;
+use super::table::{Offer, Table};
+use crate::basket::{Basket, Bid, Rank};
+use crate::demand::Form;
+use crate::error::Result;
+use crate::graph::{Direction, Node};
+use crate::search::{Number, simd};
+
+/// About how many rows stand for all, in the coarse ceiling and in the fine one.
+const ROWS: [usize; 2] = [24, 256];
+
+/// Covers ties, and the rounding in deciding which arcs lie on shortest paths.
+const MARGIN: f64 = 1.0 - 1e-7;
+
+/// Following one arc takes about as long as scoring this many lines.
+const LINES_PER_ARC: usize = 2;
+
+pub(super) fn pay_off<T: Number>(table: &Table<T>, offers: usize) -> bool {
+    let (problem, panel) = (table.job.problem, &table.panels[0]);
+    let has_every_row = panel.shape.weights.len() == problem.num_nodes();
+    let tree_lines = LINES_PER_ARC * (problem.graph.num_arcs() + 4 * problem.num_nodes());
+    let is_cheap = offers > 32 && 3 * tree_lines < panel.trip_lines();
+    has_every_row
+        && matches!(problem.trips.form, Form::Product(_))
+        && (is_cheap || table.job.forced.large)
+}
+
+/// Exact bids for every offer that may be the best and score above `floor`.
+pub(super) fn contenders<T: Number>(
+    table: &mut Table<T>,
+    offers: Vec<Offer<T>>,
+    basket: &Basket,
+    rank: Rank,
+    mut floor: f64,
+) -> Result<Vec<Bid>> {
+    let problem = table.job.problem;
+    let delays = problem.delays_after(&basket.picks);
+    let crossing = |node: Node| table.scale.number(problem.crossing(node, delays[node as usize]));
+    let crossings: Vec<T> = problem.graph.nodes().map(crossing).collect();
+    let mut waiting: Vec<_> = offers.into_iter().map(|offer| (f64::INFINITY, offer)).collect();
+    let mut bids = Vec::new();
+    for rows in ROWS {
+        let group = (problem.num_nodes() / rows).max(2) as u32;
+        let used = waiting.par_iter_mut().with_min_len(4).map_init(
+            Tree::default,
+            |tree, (ceiling, offer)| {
+                table.job.control.check()?;
+                let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
+                *ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
+                Ok(rows * table.panels[0].shape.row_lines::<T>()
+                    + LINES_PER_ARC * problem.graph.num_arcs())
+            },
+        );
+        table.work += used.sum::<Result<usize>>()?;
+        waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        loop {
+            waiting.retain(|entry| entry.0 > 0.0 && entry.0 >= floor * MARGIN);
+            let leaders = waiting.split_off(waiting.len().saturating_sub(4));
+            let leaders: Vec<_> = leaders.into_iter().map(|entry| entry.1).collect();
+            bids.extend(table.bids(&leaders, rank)?);
+            floor = bids.iter().fold(floor, |floor, bid| bid.score.max(floor));
+            // One batch gives a floor to prune by before the fine ceilings are taken.
+            if leaders.is_empty() || rows != ROWS[ROWS.len() - 1] {
+                break;
+            }
+        }
+        waiting.retain(|entry| entry.0 >= floor * MARGIN);
+    }
+    Ok(bids)
+}
+
+/// A workspace for the tree of shortest paths to one node.
+struct Tree<T> {
+    distances: Vec<T>,
+    /// Each node after its parent, with the parent's place in this list.
+    order: Vec<(Node, u32)>,
+    is_placed: Vec<bool>,
+    /// For each place: the weight and number of the origins that its row must stand for.
+    behind: Vec<(f64, u32)>,
+    standing: Vec<Origin>,
+}
+
+impl<T> Default for Tree<T> {
+    fn default() -> Self {
+        Self {
+            distances: vec![],
+            order: vec![],
+            is_placed: vec![],
+            behind: vec![],
+            standing: vec![],
+        }
+    }
+}
+
+impl<T: Number> Tree<T> {
+    /// A ceiling on what passing trips save, from one row for about every `group` nodes, and the
+    /// number of rows read.
+    fn ceiling(
+        &mut self,
+        table: &Table<T>,
+        crossings: &[T],
+        offer: &Offer<T>,
+        group: u32,
+    ) -> (f64, usize) {
+        let (panel, problem) = (&table.panels[0], table.job.problem);
+        let (n, root) = (problem.num_nodes(), offer.change.node);
+        if !offer.crossing.is_finite() {
+            return (0.0, 0);
+        }
+        self.distances.clear();
+        if !problem.graph.is_directed() && panel.shape.origins.len() == n {
+            self.distances.extend(&panel.row(root as usize)[..n]);
+        } else {
+            let column = panel.shape.places[offer.member].1;
+            self.distances.extend((0..n).map(|row| panel.row(row)[column]));
+        }
+        self.grow(table, crossings, root);
+
+        let Form::Product(product) = &problem.trips.form else { return (f64::INFINITY, 0) };
+        let Some(any) = panel.shape.origins.first() else { return (0.0, 0) };
+        let factor = any.weight / product.weight(any.row as Node);
+        self.behind.clear();
+        self.behind.extend(self.order.iter().map(|entry| (product.weight(entry.0), 1)));
+        self.standing.clear();
+        for (place, &(node, parent)) in self.order.iter().enumerate().skip(1).rev() {
+            let (weight, count) = self.behind[place];
+            if count >= group || parent == 0 {
+                self.standing.push(Origin { row: node as usize, weight });
+            } else {
+                let above = &mut self.behind[parent as usize];
+                *above = (above.0 + weight, above.1 + count);
+            }
+        }
+        let saving = simd!(table.job, {
+            let mut saving = 0.0;
+            for origin in self.standing.iter().filter(|origin| origin.weight > 0.0) {
+                saving += origin.weight * panel.saving(origin.row, offer.member, offer.crossing);
+            }
+            saving
+        });
+        (saving * factor * table.scale.unit, self.standing.len())
+    }
+
+    fn grow(&mut self, table: &Table<T>, crossings: &[T], root: Node) {
+        let graph = &table.job.problem.graph;
+        let (n, entries) = (graph.num_nodes(), graph.along(Direction::Backward));
+        let has_link_delays = !graph.link_delays().is_empty();
+        self.is_placed.clear();
+        self.is_placed.extend(self.distances.iter().map(|distance| !distance.is_finite()));
+        self.is_placed[root as usize] = true;
+        // Every neighbour is written down, and kept only if it belongs: that needs no branch.
+        self.order.resize(n + 1, (0, 0));
+        self.order[0] = (root, 0);
+        let (mut next, mut len) = (0, 1);
+        while next < len && len < n {
+            let node = self.order[next].0 as usize;
+            let onward =
+                if next == 0 { T::ZERO } else { self.distances[node].plus(crossings[node]) };
+            for (child, delay) in entries.links(node as Node) {
+                let through =
+                    if has_link_delays { onward.plus(table.scale.number(delay)) } else { onward };
+                let is_tight = through.above(self.distances[child as usize]) == T::ZERO;
+                let belongs = is_tight & !self.is_placed[child as usize];
+                self.is_placed[child as usize] |= belongs;
+                self.order[len] = (child, next as u32);
+                len += usize::from(belongs);
+            }
+            next += 1;
+        }
+        self.order.truncate(len);
+        // A node that rounding kept out of the tree stands for itself.
+        self.order.extend(
+            graph.nodes().filter(|&node| !self.is_placed[node as usize]).map(|node| (node, 0)),
+        );
+    }
+}

@@ -1,0 +1,222 @@
+//! Distances from sampled sources and to sampled targets, for every node, kept current as a plan grows.
+//!
+//! The paper searches again from both ends of every pair after each pick. Here a pick costs one
+//! search and one pass over the stored rows. Groups of pairs that do not fit in memory are
+//! searched again instead, which gives the same distances.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::basket::Basket;
+use crate::error::Result;
+use crate::graph::{Direction, Node};
+use crate::job::{Job, RAISE_LIMIT};
+use crate::problem::Change;
+use crate::search::{Buffer, Engine, Lanes, Number, Scale, Trail, simd};
+
+/// How many slots one task of a pass covers.
+const STRETCH: usize = 2048;
+
+/// Sources and targets whose rows are needed together.
+pub(super) struct Group {
+    pub sources: Vec<Node>,
+    pub targets: Vec<Node>,
+}
+
+impl Group {
+    fn batches<T: Number>(&self) -> impl Iterator<Item = (Direction, &[Node])> {
+        let forward = self.sources.chunks(T::LANES).map(|nodes| (Direction::Forward, nodes));
+        forward.chain(self.targets.chunks(T::LANES).map(|nodes| (Direction::Backward, nodes)))
+    }
+}
+
+type Block<T> = Buffer<<T as Number>::Line>;
+
+/// One group's rows, as the network now stands.
+pub(super) struct View<'a, T: Number> {
+    pub index: usize,
+    pub group: &'a Group,
+    pub engine: &'a Engine<T>,
+    pub from_sources: &'a [Block<T>],
+    pub to_targets: &'a [Block<T>],
+    /// By slot: the crossing delay after the node's next upgrade, or infinity without one.
+    crossings: &'a [T],
+    savings: &'a mut [f64],
+}
+
+impl<T: Number> View<'_, T> {
+    pub fn distance(&self, source: usize, target: usize) -> T {
+        let slot = self.engine.slot(self.group.targets[target]);
+        self.from_sources[source / T::LANES][slot].as_ref()[source % T::LANES]
+    }
+
+    /// Adds `saving(slot, crossing)` to the tally of each node that has an offer.
+    #[inline(always)]
+    pub fn tally(&mut self, job: &Job, saving: impl Fn(usize, T) -> f64 + Sync) -> Result<()> {
+        let stretches =
+            self.savings.par_chunks_mut(STRETCH).zip(self.crossings.par_chunks(STRETCH));
+        stretches.enumerate().try_for_each(|(index, (savings, crossings))| {
+            simd!(job, {
+                for (offset, (total, &crossing)) in savings.iter_mut().zip(crossings).enumerate() {
+                    if crossing.is_finite() {
+                        *total += saving(index * STRETCH + offset, crossing);
+                    }
+                }
+            });
+            job.control.check()
+        })
+    }
+}
+
+pub(super) struct PairRows<'a, T: Number> {
+    job: &'a Job<'a>,
+    engine: Arc<Engine<T>>,
+    groups: Vec<Group>,
+    /// The rows of the first groups.
+    stored: Vec<Vec<Block<T>>>,
+    picks: Vec<Node>,
+    trail: Trail<T>,
+}
+
+impl<'a, T: Number> PairRows<'a, T> {
+    pub fn new(
+        job: &'a Job,
+        scale: Scale,
+        groups: Vec<Group>,
+        picks: usize,
+        what: &str,
+    ) -> Result<Self> {
+        let blocks = groups.iter().map(|group| group.batches::<T>().count()).max().unwrap_or(0);
+        let group_bytes = (blocks * job.problem.num_nodes() * 64).max(1);
+        let room = job.reserve(group_bytes + Trail::<T>::bytes(job, picks), what, RAISE_LIMIT)?
+            / group_bytes;
+        let kept = if room + 1 >= groups.len() { groups.len() } else { room };
+        let engine = Engine::after(job, scale, &[])?;
+        job.control.begin("searching from the sample", kept * blocks);
+        let stored = search(job, &engine, &groups[..kept])?;
+        Ok(Self {
+            job,
+            trail: Trail::new(engine.clone()),
+            engine,
+            groups,
+            stored,
+            picks: Vec::new(),
+        })
+    }
+
+    /// Shows `visit` each group, and returns what it tallied for each node, as a delay.
+    pub fn savings(
+        &self,
+        basket: &Basket,
+        mut visit: impl FnMut(&mut View<T>) -> Result<()>,
+    ) -> Result<Vec<f64>> {
+        let (job, scale) = (self.job, self.engine.scale);
+        let crossings_for = |engine: &Engine<T>| -> Vec<T> {
+            let crossing = |&node: &Node| match basket.offer(node) {
+                Some(change) => scale.number(job.problem.crossing(node, change.to)),
+                None => T::INFINITY,
+            };
+            engine.nodes.par_iter().map(crossing).collect()
+        };
+        let mut engine = self.engine.clone();
+        let mut crossings = crossings_for(&engine);
+        let mut savings = vec![0.0; crossings.len()];
+        for (index, group) in self.groups.iter().enumerate() {
+            if index == self.stored.len() {
+                let fresh = Engine::after(job, scale, &self.picks)?;
+                savings = fresh.nodes.par_iter().map(|&node| savings[engine.slot(node)]).collect();
+                (crossings, engine) = (crossings_for(&fresh), fresh);
+            }
+            let searched;
+            let blocks = match self.stored.get(index) {
+                Some(blocks) => blocks,
+                None => {
+                    searched = search(job, &engine, std::slice::from_ref(group))?;
+                    &searched[0]
+                }
+            };
+            let (from_sources, to_targets) =
+                blocks.split_at(group.sources.len().div_ceil(T::LANES));
+            let (engine, crossings, savings) = (&*engine, &crossings[..], &mut savings[..]);
+            visit(&mut View {
+                index,
+                group,
+                engine,
+                from_sources,
+                to_targets,
+                crossings,
+                savings,
+            })?;
+        }
+        let nodes = job.problem.graph.nodes().into_par_iter();
+        Ok(nodes.map(|node| savings[engine.slot(node)] * scale.unit).collect())
+    }
+
+    pub fn apply(&mut self, change: &Change) -> Result<()> {
+        let (job, engine) = (self.job, &self.engine);
+        self.picks.push(change.node);
+        if self.stored.is_empty() {
+            return Ok(());
+        }
+        if self.trail.marks.len() == Trail::<T>::CAPACITY {
+            self.trail = Trail::new(engine.clone());
+            self.trail.engine =
+                Engine::after(job, engine.scale, &self.picks[..self.picks.len() - 1])?;
+        }
+        self.trail.extend(job, &[*change])?;
+        let (trail, mark) = (&self.trail, &self.trail.marks[self.trail.marks.len() - 1]);
+        let in_own_slots = |&direction: &Direction| match mark.row(direction) {
+            row if Arc::ptr_eq(engine, &trail.engine) => Cow::Borrowed(row),
+            row => Cow::Owned(
+                engine.nodes.par_iter().map(|&node| row[trail.engine.slot(node)]).collect(),
+            ),
+        };
+        let onward: Vec<_> = job.problem.directions().iter().map(in_own_slots).collect();
+        let crossing = mark.crossing;
+        let slot = engine.slot(change.node);
+        let batches = self.groups.iter().zip(&mut self.stored);
+        let blocks: Vec<_> =
+            batches.flat_map(|(group, blocks)| group.batches::<T>().zip(blocks)).collect();
+        blocks.into_par_iter().try_for_each(|((direction, _), block)| {
+            let onward =
+                &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
+            let through = block[slot].plus(crossing);
+            block.par_chunks_mut(16 * STRETCH).zip(onward.par_chunks(16 * STRETCH)).try_for_each(
+                |(lines, onward)| {
+                    simd!(job, {
+                        for (line, &onward) in lines.iter_mut().zip(onward) {
+                            *line = line.least(through.plus(onward));
+                        }
+                    });
+                    job.control.check()
+                },
+            )
+        })
+    }
+}
+
+fn search<T: Number>(
+    job: &Job,
+    engine: &Engine<T>,
+    groups: &[Group],
+) -> Result<Vec<Vec<Block<T>>>> {
+    let batches: Vec<_> = groups.iter().flat_map(Group::batches::<T>).collect();
+    let blocks = job.spread(
+        batches.len(),
+        rayon::current_num_threads(),
+        || Ok(()),
+        |(), index| {
+            let mut block = engine.block()?;
+            engine.search(job, batches[index].0, batches[index].1, &mut block)?;
+            job.control.advance(1);
+            Ok(block)
+        },
+    )?;
+    let mut blocks = blocks.into_iter();
+    Ok(groups
+        .iter()
+        .map(|group| blocks.by_ref().take(group.batches::<T>().count()).collect())
+        .collect())
+}

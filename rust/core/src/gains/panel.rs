@@ -1,0 +1,313 @@
+//! A stored matrix of inner distances, with the weight of each of its trips.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use rayon::prelude::*;
+
+use super::reach::reach;
+use crate::demand::Form;
+use crate::error::Result;
+use crate::graph::{Direction, Node};
+use crate::job::Job;
+use crate::search::{Buffer, Engine, Lanes, Number, simd};
+
+/// The weights of one row's trips, by column.
+pub(crate) enum Weights {
+    Ones,
+    Dense(Arc<[f64]>),
+    Sparse(Vec<(u32, f64)>),
+}
+
+/// A row whose trips count, and the factor on its weights.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Origin {
+    pub row: usize,
+    pub weight: f64,
+}
+
+/// Which distances a panel holds: rows for origins and the pool, columns for destinations and the pool.
+pub(crate) struct Shape {
+    pub direction: Direction,
+    pub rows: Vec<Node>,
+    pub origins: Vec<Origin>,
+    pub weights: Vec<Weights>,
+    /// Destinations, padded to whole lines, and then the rest of the pool.
+    columns: Vec<Option<Node>>,
+    column_of: HashMap<Node, usize>,
+    destinations: usize,
+    trip_lines: usize,
+    /// The row and column of each member of the pool.
+    pub places: Vec<(usize, usize)>,
+    /// Count a trip twice if its origin is the end farther from the upgrade, else not at all.
+    ///
+    /// The few trips that start next to an upgrade can carry half its gain, and a sample of origins
+    /// rarely holds them. Their mirror images end next to it, where every row sees them.
+    pub is_mirrored: bool,
+}
+
+impl Shape {
+    /// `origins` are distinct and ascending. `destinations` pairs columns with weights, which only
+    /// product demand uses.
+    pub fn new<T: Number>(
+        job: &Job,
+        direction: Direction,
+        origins: &[(Node, f64)],
+        destinations: &[(Node, f64)],
+        pool: &[Node],
+    ) -> Self {
+        let mut rows: Vec<Node> = origins.iter().map(|origin| origin.0).collect();
+        let mut columns: Vec<_> =
+            destinations.iter().map(|destination| Some(destination.0)).collect();
+        let mut column_of: HashMap<_, _> = destinations.iter().map(|d| d.0).zip(0..).collect();
+        let trip_lines = columns.len().div_ceil(T::LANES);
+        columns.resize(trip_lines * T::LANES, None);
+        let place = |&node: &Node| {
+            let row = origins.binary_search_by_key(&node, |origin| origin.0).unwrap_or_else(|_| {
+                rows.push(node);
+                rows.len() - 1
+            });
+            let column = column_of.entry(node).or_insert_with(|| {
+                columns.push(Some(node));
+                columns.len() - 1
+            });
+            (row, *column)
+        };
+        let places = pool.iter().map(place).collect();
+
+        let width = trip_lines * T::LANES;
+        let padded = destinations.iter().map(|d| d.1).chain(std::iter::repeat(0.0));
+        let shared: Arc<[f64]> = padded.take(width).collect();
+        let is_even = destinations.iter().all(|d| d.1 == destinations[0].1);
+        let weigh = |&(origin, weight): &(Node, f64)| match &job.problem.trips.form {
+            Form::Product(_) if is_even => (Weights::Ones, weight * shared.first().unwrap_or(&0.0)),
+            Form::Product(_) => (Weights::Dense(shared.clone()), weight),
+            Form::Listed(listed) => {
+                let cells =
+                    listed.from(origin).iter().map(|pair| (column_of[&pair.1] as u32, pair.2));
+                if cells.len() * 6 < width {
+                    return (Weights::Sparse(cells.collect()), weight);
+                }
+                let mut dense = vec![0.0; width];
+                cells.for_each(|(column, weight)| dense[column as usize] = weight);
+                (Weights::Dense(dense.into()), weight)
+            }
+        };
+        let (weights, factors): (Vec<_>, Vec<_>) = origins.par_iter().map(weigh).unzip();
+        let origins = factors.into_iter().enumerate().map(|(row, weight)| Origin { row, weight });
+        let origins = origins.filter(|origin| origin.weight > 0.0).collect();
+        Self {
+            direction,
+            rows,
+            origins,
+            weights,
+            columns,
+            column_of,
+            destinations: destinations.len(),
+            trip_lines,
+            places,
+            is_mirrored: false,
+        }
+    }
+
+    pub fn row_lines<T: Number>(&self) -> usize {
+        self.columns.len().div_ceil(T::LANES).max(1)
+    }
+
+    pub fn bytes<T: Number>(&self) -> usize {
+        self.rows.len() * self.row_lines::<T>() * 64
+    }
+
+    pub fn column(&self, node: Node) -> Option<usize> {
+        self.column_of.get(&node).copied()
+    }
+}
+
+pub(crate) struct Panel<T: Number> {
+    pub shape: Arc<Shape>,
+    cells: Buffer<T::Line>,
+    row_lines: usize,
+}
+
+impl<T: Number> Panel<T> {
+    /// One search for each row. Also returns the demand that each row's node reaches.
+    pub fn search(
+        job: &Job,
+        engine: &Engine<T>,
+        shape: Shape,
+        workers: usize,
+    ) -> Result<(Self, Vec<f64>)> {
+        let row_lines = shape.row_lines::<T>();
+        let mut cells = Buffer::<T::Line>::new(shape.rows.len() * row_lines)?;
+        let slots: Vec<_> =
+            shape.columns.iter().map(|node| node.map(|node| engine.slot(node))).collect();
+        let batches: Vec<_> = shape
+            .rows
+            .chunks(T::LANES)
+            .zip(cells.chunks_mut(T::LANES * row_lines).map(Mutex::new))
+            .collect();
+        job.control.begin("measuring distances", shape.rows.len());
+        let reached = job.spread(
+            batches.len(),
+            workers,
+            || engine.block(),
+            |labels, index| {
+                let (sources, rows) = &batches[index];
+                engine.search(job, shape.direction, sources, labels)?;
+                let mut rows = rows.lock().unwrap_or_else(|error| error.into_inner());
+                let mut tile = [T::Line::splat(T::ZERO); 64];
+                for (line, slots) in slots.chunks(T::LANES).enumerate() {
+                    for (column, slot) in tile.iter_mut().zip(slots) {
+                        *column = slot.map_or(T::Line::splat(T::ZERO), |slot| labels[slot]);
+                    }
+                    for (lane, row) in rows.chunks_mut(row_lines).enumerate() {
+                        let cells = row[line].as_mut().iter_mut().zip(&tile[..slots.len()]);
+                        cells.for_each(|(cell, column)| *cell = column.as_ref()[lane]);
+                    }
+                }
+                job.control.advance(sources.len());
+                Ok(reach(job, engine, sources, labels))
+            },
+        )?;
+        let reached = reached.into_iter().flatten().map(|reach| reach.demand).collect();
+        Ok((Self { shape: Arc::new(shape), cells, row_lines }, reached))
+    }
+
+    /// A panel of the same shape, to be filled by [`Panel::copy_from`].
+    pub fn blank(&self) -> Result<Self> {
+        Ok(Self { shape: self.shape.clone(), cells: Buffer::new(self.cells.len())?, ..*self })
+    }
+
+    pub fn copy_from(&mut self, job: &Job, other: &Self) -> Result<()> {
+        let stretches = self.cells.par_chunks_mut(1 << 14).zip(other.cells.par_chunks(1 << 14));
+        stretches.try_for_each(|(mine, theirs)| {
+            mine.copy_from_slice(theirs);
+            job.control.check()
+        })
+    }
+
+    /// The number of cache lines that a pass over the trips reads.
+    pub fn trip_lines(&self) -> usize {
+        self.shape.origins.len() * self.shape.trip_lines
+    }
+
+    #[inline(always)]
+    pub fn lines(&self, row: usize) -> &[T::Line] {
+        &self.cells[row * self.row_lines..][..self.row_lines]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[T] {
+        bytemuck::cast_slice(self.lines(row))
+    }
+
+    /// Lowers the crossing delay of a member of the pool to `crossing`, in one pass.
+    pub fn lower(&mut self, job: &Job, member: usize, crossing: T) -> Result<()> {
+        let ((row, column), row_lines) = (self.shape.places[member], self.row_lines);
+        let onward = self.lines(row).to_vec();
+        self.cells.par_chunks_mut(row_lines * (8192 / row_lines).max(1)).try_for_each(|rows| {
+            simd!(job, {
+                for row in rows.chunks_mut(row_lines) {
+                    let through = row[column / T::LANES].as_ref()[column % T::LANES].plus(crossing);
+                    if through.is_finite() {
+                        for (line, onward) in row.iter_mut().zip(&onward) {
+                            *line = line.least(onward.plus(through));
+                        }
+                    }
+                }
+            });
+            job.control.check()
+        })
+    }
+
+    /// What the trips of `row` save, in units, if crossing `member` took only `crossing`.
+    #[inline(always)]
+    pub fn saving(&self, row: usize, member: usize, crossing: T) -> f64 {
+        let (member_row, column) = self.shape.places[member];
+        let near = self.row(row)[column];
+        let through = near.plus(crossing);
+        if !through.is_finite() {
+            return 0.0;
+        }
+        let onward = self.lines(member_row);
+        let saved = |trip: T, far: T| trip.above(far.plus(through));
+        if !self.shape.is_mirrored {
+            return self.sum(row, onward, saved);
+        }
+        let only_if = |holds: bool, value: T| if holds { value } else { T::ZERO };
+        self.sum_twice(row, onward, saved, |value, far| {
+            [only_if(far < near, value), only_if(far <= near, value)]
+        })
+    }
+
+    /// The distances from `member`, with infinity in the columns where no trip through it ends.
+    pub fn onward(&self, member: usize, lines: &mut Vec<T::Line>) {
+        let (row, column) = self.shape.places[member];
+        lines.clear();
+        lines.extend(self.lines(row));
+        let onward: &mut [T] = bytemuck::cast_slice_mut(lines);
+        onward[column] = T::INFINITY;
+        onward[self.shape.destinations..self.shape.trip_lines * T::LANES].fill(T::INFINITY);
+    }
+
+    /// The weighted sum over the trips of `row` of `value(trip, onward)`.
+    #[inline(always)]
+    pub fn sum(&self, row: usize, onward: &[T::Line], value: impl Fn(T, T) -> T) -> f64 {
+        self.sum_twice(row, onward, value, |value, _| [value])
+    }
+
+    /// Like [`Panel::sum`], but adds up the one or two `terms` of each value.
+    #[inline(always)]
+    fn sum_twice<const TERMS: usize>(
+        &self,
+        row: usize,
+        onward: &[T::Line],
+        value: impl Fn(T, T) -> T,
+        terms: impl Fn(T, T) -> [T; TERMS],
+    ) -> f64 {
+        let (trips, onward) =
+            (&self.lines(row)[..self.shape.trip_lines], &onward[..self.shape.trip_lines]);
+        match &self.shape.weights[row] {
+            Weights::Ones => {
+                let mut total = 0.0;
+                for (trips, onward) in trips.chunks(128).zip(onward.chunks(128)) {
+                    let mut sums = [T::Wide::default(); 64];
+                    for (trip, onward) in trips.iter().zip(onward) {
+                        let values = trip.zip(*onward, &value);
+                        for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
+                            for term in terms(values.as_ref()[lane], onward.as_ref()[lane]) {
+                                *sum = *sum + term.widen();
+                            }
+                        }
+                    }
+                    total += T::total(&sums[..T::LANES]);
+                }
+                total
+            }
+            Weights::Dense(weights) => {
+                let mut sums = [0.0; 64];
+                for ((trip, onward), weights) in
+                    trips.iter().zip(onward).zip(weights.chunks_exact(T::LANES))
+                {
+                    let values = trip.zip(*onward, &value);
+                    // Widening a narrow line costs more than a branch that is sometimes missed.
+                    if T::LANES == 8 || !values.is_zero() {
+                        for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
+                            for term in terms(values.as_ref()[lane], onward.as_ref()[lane]) {
+                                *sum += weights[lane] * term.units();
+                            }
+                        }
+                    }
+                }
+                sums[..T::LANES].iter().sum()
+            }
+            Weights::Sparse(cells) => {
+                let (trips, onward): (&[T], &[T]) = (self.row(row), bytemuck::cast_slice(onward));
+                let term = |&(column, weight): &(u32, f64)| {
+                    weight * value(trips[column as usize], onward[column as usize]).units()
+                };
+                cells.iter().map(term).sum()
+            }
+        }
+    }
+}

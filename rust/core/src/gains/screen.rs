@@ -1,0 +1,216 @@
+//! Gains for every node from the searches of a few sources and targets.
+//!
+//! GS learns one pair from two searches. Here every sampled source is paired with every sampled
+//! target of its group, so `2q` searches give `q²` pairs. `auto` draws its shortlist from a
+//! sample of them. Where demand has few ends, the groups can hold every pair, and gains are exact.
+
+use rayon::prelude::*;
+
+use super::Gains;
+use super::pair_rows::{Group, PairRows, View};
+use crate::basket::{Basket, Bid, Rank};
+use crate::demand::Form;
+use crate::error::Result;
+use crate::graph::Node;
+use crate::job::Job;
+use crate::problem::Change;
+use crate::sampling::{Generator, PairSampler};
+use crate::search::{Lanes, Number, Scale};
+
+pub(crate) struct Screen<'a, T: Number> {
+    job: &'a Job<'a>,
+    rows: PairRows<'a, T>,
+    /// For each group, by source and then by target, the demand that a pair stands for.
+    weights: Vec<Vec<f64>>,
+    side: usize,
+    is_exact: bool,
+}
+
+impl<'a, T: Number> Screen<'a, T> {
+    /// `groups` groups of `side` sources and as many targets. `side` is a multiple of 64.
+    pub fn sampled(
+        job: &'a Job,
+        scale: Scale,
+        sampler: &PairSampler,
+        (groups, side): (usize, usize),
+        picks: usize,
+        generator: &mut Generator,
+    ) -> Result<Self> {
+        let trips = &job.problem.trips;
+        let arriving = match &trips.form {
+            Form::Product(_) => trips.leaving.clone(),
+            Form::Listed(listed) => {
+                let mut arriving = vec![0.0; trips.leaving.len()];
+                listed.pairs.iter().for_each(|pair| arriving[pair.1 as usize] += pair.2);
+                arriving
+            }
+        };
+        // A pair turns up as drawn, or as one draw's source with another's target. Dividing its
+        // demand by how often that is expected is unbiased, for sparse demand as for dense.
+        let stands_for = |source: Node, target: Node| {
+            let (demand, total) = (trips.weight(source, target), sampler.total());
+            let by_chance =
+                trips.leaving[source as usize] / total * arriving[target as usize] / total;
+            demand / ((groups * side) as f64 * (demand / total + (side - 1) as f64 * by_chance))
+        };
+        let draw = |_| {
+            let (sources, targets): (Vec<_>, Vec<_>) =
+                (0..side).map(|_| sampler.draw(generator)).unzip();
+            let pairs = sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s, t)));
+            let weights: Vec<f64> =
+                pairs.map(|(source, target)| stands_for(source, target)).collect();
+            (Group { sources, targets }, weights)
+        };
+        let (groups, weights) = (0..groups).map(draw).unzip();
+        Ok(Self {
+            job,
+            rows: PairRows::new(job, scale, groups, picks, "auto")?,
+            weights,
+            side,
+            is_exact: false,
+        })
+    }
+
+    /// Every pair with demand, in the groups of [`tiles`].
+    pub fn exact(job: &'a Job, scale: Scale, tiles: &[Tile], picks: usize) -> Result<Self> {
+        let cover = |(sources, targets): &Tile| {
+            let mut weights = vec![0.0; TILE_SIDE * TILE_SIDE];
+            for (&source, weights) in sources.iter().zip(weights.chunks_mut(TILE_SIDE)) {
+                for (&target, weight) in targets.iter().zip(weights) {
+                    *weight = job.problem.trips.weight(source, target);
+                }
+            }
+            (Group { sources: sources.clone(), targets: targets.clone() }, weights)
+        };
+        let (groups, weights) = tiles.iter().map(cover).unzip();
+        let rows =
+            PairRows::new(job, scale, groups, picks, "searching from both ends of the demand")?;
+        Ok(Self { job, rows, weights, side: TILE_SIDE, is_exact: true })
+    }
+
+    /// A bid for every offer open to `basket` that seems to save anything.
+    pub fn bids(&self, basket: &Basket, rank: Rank) -> Result<Vec<Bid>> {
+        let problem = self.job.problem;
+        let mut reach = if self.is_exact {
+            vec![0.0; problem.num_nodes()]
+        } else {
+            problem.trips.leaving.clone()
+        };
+        let savings = self.rows.savings(basket, |view| {
+            if self.is_exact {
+                self.add_reach(view, &mut reach);
+            } else if view.index == 0 && !problem.reaches_component() {
+                self.discount_reach(view, &mut reach);
+            }
+            self.tally(view)
+        })?;
+        let bid = |node: Node| {
+            let change = basket.offer(node)?;
+            let gain = savings[node as usize] + change.cut() * reach[node as usize];
+            (gain > 0.0 && problem.may_help(node)).then(|| Bid::new(&change, gain, rank))
+        };
+        Ok(problem.graph.nodes().into_par_iter().filter_map(bid).collect())
+    }
+
+    fn add_reach(&self, view: &View<T>, reach: &mut [f64]) {
+        let rows = view.group.sources.iter().zip(self.weights[view.index].chunks(self.side));
+        for (source, (&node, weights)) in rows.enumerate() {
+            let targets = (0..view.group.targets.len())
+                .filter(|&target| view.distance(source, target).is_finite());
+            reach[node as usize] += targets.map(|target| weights[target]).sum::<f64>();
+        }
+    }
+
+    /// Scales each node's demand by the share of the sampled targets that it reaches.
+    fn discount_reach(&self, view: &View<T>, reach: &mut [f64]) {
+        reach.par_iter_mut().enumerate().for_each(|(node, reach)| {
+            let lines = view.to_targets.iter().map(|block| &block[view.engine.slot(node as Node)]);
+            let reached =
+                lines.flat_map(AsRef::as_ref).filter(|distance: &&T| distance.is_finite());
+            *reach *= (reached.count() + 1) as f64 / (self.side + 1) as f64;
+        });
+    }
+
+    fn tally(&self, view: &mut View<T>) -> Result<()> {
+        let weights = &self.weights[view.index];
+        for (block, onward) in view.to_targets.iter().enumerate() {
+            // For each source with a trip into this block of targets: its lane, trips and weights.
+            let trips_of = |source: usize| {
+                let weights = &weights[source * self.side + block * T::LANES..][..T::LANES];
+                let mut trips = T::Line::splat(T::ZERO);
+                for (lane, trip) in
+                    trips.as_mut().iter_mut().enumerate().filter(|e| weights[e.0] > 0.0)
+                {
+                    *trip = view.distance(source, block * T::LANES + lane).or_zero();
+                }
+                (!trips.is_zero()).then_some((source % T::LANES, trips, weights))
+            };
+            let rows_from = |first: usize| (first..first + T::LANES).filter_map(trips_of).collect();
+            let rows: Vec<Vec<_>> = (0..self.side).step_by(T::LANES).map(rows_from).collect();
+            let sources: Vec<&[T::Line]> =
+                view.from_sources.iter().map(|block| &block[..]).collect();
+            let onward = &onward[..];
+            view.tally(
+                self.job,
+                #[inline(always)]
+                |slot, crossing| {
+                    let onward = onward[slot].plus(crossing);
+                    let mut saving = 0.0;
+                    for (there, rows) in sources.iter().zip(&rows) {
+                        let there = there[slot].as_ref();
+                        for (lane, trips, weights) in rows {
+                            let saved = trips.above(onward.plus(there[*lane % T::LANES]));
+                            if !saved.is_zero() {
+                                saving += dot(saved.as_ref(), weights);
+                            }
+                        }
+                    }
+                    saving
+                },
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl<T: Number> Gains for Screen<'_, T> {
+    fn best(&mut self, basket: &Basket, rank: Rank) -> Result<Option<Bid>> {
+        Ok(Bid::winner(&self.bids(basket, rank)?))
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<()> {
+        self.rows.apply(change)
+    }
+}
+
+/// Some origins and some destinations.
+type Tile = (Vec<Node>, Vec<Node>);
+
+const TILE_SIDE: usize = 128;
+
+/// Tiles that cover all demand, unless searching from them takes over `most_searches`.
+pub(crate) fn tiles(job: &Job, most_searches: usize) -> Option<Vec<Tile>> {
+    let trips = &job.problem.trips;
+    let (mut tiles, mut searches) = (Vec::new(), 0);
+    for sources in trips.origins.chunks(TILE_SIDE) {
+        for targets in trips.destinations(sources).chunks(TILE_SIDE) {
+            searches += sources.len() + targets.len();
+            if searches > most_searches {
+                return None;
+            }
+            tiles.push((sources.to_vec(), targets.to_vec()));
+        }
+    }
+    Some(tiles)
+}
+
+#[inline(always)]
+fn dot<T: Number>(values: &[T], weights: &[f64]) -> f64 {
+    let mut sums = [0.0; 8];
+    for (values, weights) in values.chunks_exact(8).zip(weights[..values.len()].chunks_exact(8)) {
+        for lane in 0..8 {
+            sums[lane] += values[lane].units() * weights[lane];
+        }
+    }
+    sums.iter().sum()
+}

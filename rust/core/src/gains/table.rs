@@ -1,0 +1,314 @@
+//! Gains of a pool of candidates from stored distances, updated in one pass for each pick.
+//!
+//! With every origin, destination and candidate this is the matrix of the paper's Algorithm 1.
+//! With a sample of the origins and a shortlist, it is how `auto` judges its shortlist.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::panel::{Origin, Panel, Shape};
+use super::{Gains, bounds, race};
+use crate::basket::{Basket, Bid, Rank};
+use crate::demand::Form;
+use crate::error::Result;
+use crate::graph::{Direction, Node};
+use crate::job::Job;
+use crate::problem::Change;
+use crate::sampling::{Generator, spread_draws};
+use crate::search::{Engine, Number, Scale, simd};
+
+/// A candidate in the pool.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Member {
+    pub node: Node,
+    /// The demand that starts at the node and has a path.
+    pub reach: f64,
+}
+
+/// An upgrade of a member, ready to be scored.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Offer<T> {
+    pub change: Change,
+    pub member: usize,
+    pub crossing: T,
+    /// What the node's own trips save.
+    pub own_gain: f64,
+}
+
+/// How many origins and destinations a sampled table draws.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SampleSize {
+    pub origins: usize,
+    pub destinations: usize,
+}
+
+pub(crate) struct Table<'a, T: Number> {
+    pub job: &'a Job<'a>,
+    pub scale: Scale,
+    /// Ascending by node.
+    pub pool: Arc<[Member]>,
+    /// Forward, and also backward for a mirrored sample of a directed network.
+    pub panels: Vec<Panel<T>>,
+    /// Sampled rows, each of which alone estimates the whole. Empty for an exact table.
+    pub(super) draws: Arc<[Origin]>,
+    /// Whether some origins are left out.
+    is_partial: bool,
+    /// The cache lines read so far: a measure of time that is the same on every run.
+    pub work: usize,
+    /// How much more than the latest winner its nearest rival may truly gain.
+    pub doubt: f64,
+}
+
+impl<'a, T: Number> Table<'a, T> {
+    /// Every trip. `copies` is how many such tables the caller will hold at once.
+    pub fn exact(
+        job: &'a Job,
+        scale: Scale,
+        pool: &[Node],
+        copies: usize,
+        (what, advice): (&str, &str),
+    ) -> Result<Self> {
+        let (problem, trips) = (job.problem, &job.problem.trips);
+        let is_product = matches!(trips.form, Form::Product(_));
+        // Bounds need a row for every node, which is worth it when most have one anyway.
+        let is_wide = is_product && 4 * trips.origins.len() >= problem.num_nodes();
+        let origins = if is_wide { problem.graph.nodes().collect() } else { trips.origins.clone() };
+        let destinations = trips.destinations(&trips.origins);
+        let least =
+            origins.len().max(pool.len()).saturating_mul(destinations.len().max(pool.len()));
+        job.reserve(least.saturating_mul(copies * size_of::<T>()), what, advice)?;
+        let [origins, destinations] =
+            [origins, destinations].map(|nodes| with_weights(job, &nodes));
+        let shape = Shape::new::<T>(job, Direction::Forward, &origins, &destinations, pool);
+        Self::search(job, scale, pool, vec![shape], copies, (what, advice))
+    }
+
+    /// The trips of a sample of the origins. `order` lists the origins with neighbours together.
+    pub fn sampled(
+        job: &'a Job,
+        scale: Scale,
+        pool: &[Node],
+        order: &[Node],
+        size: SampleSize,
+        generator: &mut Generator,
+    ) -> Result<Self> {
+        let (problem, trips) = (job.problem, &job.problem.trips);
+        let total: f64 = order.iter().map(|&node| trips.leaving[node as usize]).sum();
+        let stands_for =
+            |(node, weight): (Node, f64)| weight * total / trips.leaving[node as usize];
+        let mut sample = |count: usize| {
+            let draws = with_weights(job, &spread_draws(problem, order, count, generator));
+            if order.len() <= count {
+                return (with_weights(job, &trips.origins), draws);
+            }
+            let mut merged = BTreeMap::new();
+            for &draw in &draws {
+                *merged.entry(draw.0).or_insert(0.0) += stands_for(draw) / count as f64;
+            }
+            (merged.into_iter().collect::<Vec<_>>(), draws)
+        };
+        let (origins, draws) = sample(size.origins);
+        let is_partial = order.len() > size.origins;
+        let (destinations, is_mirrored) = match trips.form {
+            Form::Product(_) => (sample(size.destinations).0, is_partial),
+            Form::Listed(_) => {
+                let origins: Vec<_> = origins.iter().map(|origin| origin.0).collect();
+                (with_weights(job, &trips.destinations(&origins)), false)
+            }
+        };
+        let directions = if is_mirrored { problem.directions() } else { &[Direction::Forward] };
+        let shape = |&direction| {
+            let mut shape = Shape::new::<T>(job, direction, &origins, &destinations, pool);
+            shape.is_mirrored = is_mirrored;
+            shape
+        };
+        let shapes: Vec<Shape> = directions.iter().map(shape).collect();
+        let draw = |&draw: &(Node, f64)| {
+            let row = origins.partition_point(|origin| origin.0 < draw.0);
+            // The shape may have folded a common weight of the columns into its rows.
+            let common = shapes[0].origins.get(row).map_or(0.0, |o| o.weight / origins[row].1);
+            Origin { row, weight: stands_for(draw) * common }
+        };
+        let draws = draws.iter().map(draw).collect();
+        let table = Self::search(job, scale, pool, shapes, 2, ("auto", crate::job::RAISE_LIMIT))?;
+        Ok(Self { draws, is_partial, ..table })
+    }
+
+    fn search(
+        job: &'a Job,
+        scale: Scale,
+        pool: &[Node],
+        shapes: Vec<Shape>,
+        copies: usize,
+        (what, advice): (&str, &str),
+    ) -> Result<Self> {
+        let bytes: usize = shapes.iter().map(Shape::bytes::<T>).sum();
+        let block = job.problem.num_nodes() * 65;
+        job.reserve((bytes + block).max(copies * bytes), what, advice)?;
+        let workers = job.workers(bytes, block, what)?;
+        let engine = Engine::<T>::after(job, scale, &[])?;
+        let searched = shapes.into_iter().map(|shape| Panel::search(job, &engine, shape, workers));
+        let (panels, reached): (Vec<_>, Vec<_>) = searched.collect::<Result<_>>()?;
+        let members = pool.iter().zip(&panels[0].shape.places);
+        let pool =
+            members.map(|(&node, place)| Member { node, reach: reached[0][place.0] }).collect();
+        Ok(Self {
+            job,
+            scale,
+            pool,
+            panels,
+            draws: Arc::new([]),
+            is_partial: false,
+            work: 0,
+            doubt: 0.0,
+        })
+    }
+
+    pub fn copy(&self) -> Result<Self> {
+        let panels = self.panels.iter().map(Panel::blank).collect::<Result<_>>()?;
+        let mut copy =
+            Self { pool: self.pool.clone(), panels, draws: self.draws.clone(), work: 0, ..*self };
+        copy.copy_from(self)?;
+        Ok(copy)
+    }
+
+    pub fn copy_from(&mut self, other: &Self) -> Result<()> {
+        self.work += self.pass_lines();
+        let job = self.job;
+        self.panels
+            .iter_mut()
+            .zip(&other.panels)
+            .try_for_each(|(mine, theirs)| mine.copy_from(job, theirs))
+    }
+
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
+    }
+
+    /// The cache lines that an update touches.
+    pub fn pass_lines(&self) -> usize {
+        self.panels.iter().map(|panel| panel.shape.bytes::<T>() / 64).sum()
+    }
+
+    /// The place of a node in the pool, where it must be.
+    pub fn member(&self, node: Node) -> usize {
+        self.pool.partition_point(|member| member.node < node)
+    }
+
+    pub fn offer(&self, change: Change) -> Offer<T> {
+        let member = self.member(change.node);
+        let crossing = self.scale.number(self.job.problem.crossing(change.node, change.to));
+        Offer { change, member, crossing, own_gain: change.cut() * self.pool[member].reach }
+    }
+
+    /// The gain of each change, from every row.
+    pub fn gains(&mut self, changes: &[Change]) -> Result<Vec<f64>> {
+        let shape = self.panels[0].shape.clone();
+        let mut gains = Vec::with_capacity(changes.len());
+        for changes in changes.chunks(256) {
+            let offers: Vec<_> = changes.iter().map(|&change| self.offer(change)).collect();
+            let savings = self.savings(&offers, &shape.origins)?;
+            gains.extend(
+                offers
+                    .iter()
+                    .zip(savings)
+                    .map(|(offer, rows)| offer.own_gain + rows.iter().sum::<f64>()),
+            );
+        }
+        Ok(gains)
+    }
+
+    /// The weighted saving on passing trips, for each offer and each of `origins`.
+    pub(super) fn savings(
+        &mut self,
+        offers: &[Offer<T>],
+        origins: &[Origin],
+    ) -> Result<Vec<Vec<f64>>> {
+        // A tile of offers and origins reads each row from memory once, then from cache.
+        const TILE: usize = 8;
+        let row_lines = self.panels[0].shape.row_lines::<T>();
+        self.work += offers.len() * origins.len() * row_lines * self.panels.len();
+        let band = (4096 / row_lines).max(TILE);
+        let unit = self.scale.unit / self.panels.len() as f64;
+        let tile = |offers: &[Offer<T>], origins: &[Origin]| {
+            self.job.control.check()?;
+            let mut savings = vec![[0.0; TILE]; origins.len()];
+            simd!(self.job, {
+                for panel in &self.panels {
+                    for (origin, savings) in origins.iter().zip(&mut savings) {
+                        for (offer, saving) in offers.iter().zip(savings) {
+                            *saving += unit
+                                * origin.weight
+                                * panel.saving(origin.row, offer.member, offer.crossing);
+                        }
+                    }
+                }
+            });
+            Ok(savings)
+        };
+        let strip = |offers: &[Offer<T>]| {
+            let tiles: Vec<_> = origins
+                .par_chunks(band)
+                .map(|origins| tile(offers, origins))
+                .collect::<Result<_>>()?;
+            let column =
+                |index: usize| tiles.iter().flatten().map(|savings| savings[index]).collect();
+            Ok((0..offers.len()).map(column).collect::<Vec<Vec<f64>>>())
+        };
+        let strips: Vec<_> = offers.par_chunks(TILE).map(strip).collect::<Result<_>>()?;
+        Ok(strips.into_iter().flatten().collect())
+    }
+
+    /// The best offer of one of `nodes`. It need only be found if its score is above `floor`.
+    pub fn best_of(
+        &mut self,
+        nodes: impl Iterator<Item = Node>,
+        basket: &Basket,
+        rank: Rank,
+        floor: f64,
+    ) -> Result<Option<Bid>> {
+        let offers: Vec<_> =
+            nodes.filter_map(|node| basket.offer(node)).map(|change| self.offer(change)).collect();
+        let bids = if !self.draws.is_empty() {
+            race::finalists(self, offers, rank)?
+        } else if bounds::pay_off(self, offers.len()) {
+            bounds::contenders(self, offers, basket, rank, floor)?
+        } else {
+            self.bids(&offers, rank)?
+        };
+        Ok(Bid::winner(&bids))
+    }
+
+    pub(super) fn bids(&mut self, offers: &[Offer<T>], rank: Rank) -> Result<Vec<Bid>> {
+        let changes: Vec<_> = offers.iter().map(|offer| offer.change).collect();
+        let gains = self.gains(&changes)?;
+        Ok(changes.iter().zip(gains).map(|(change, gain)| Bid::new(change, gain, rank)).collect())
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + use<T> {
+        let pool = self.pool.clone();
+        (0..pool.len()).map(move |index| pool[index].node)
+    }
+}
+
+impl<T: Number> Gains for Table<'_, T> {
+    fn best(&mut self, basket: &Basket, rank: Rank) -> Result<Option<Bid>> {
+        self.best_of(self.nodes(), basket, rank, 0.0)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<()> {
+        let (offer, job) = (self.offer(*change), self.job);
+        self.work += self.pass_lines();
+        self.panels.iter_mut().try_for_each(|panel| panel.lower(job, offer.member, offer.crossing))
+    }
+}
+
+fn with_weights(job: &Job, nodes: &[Node]) -> Vec<(Node, f64)> {
+    let weight = |node| match &job.problem.trips.form {
+        Form::Product(product) => product.weight(node),
+        Form::Listed(_) => 1.0,
+    };
+    nodes.iter().map(|&node| (node, weight(node))).collect()
+}

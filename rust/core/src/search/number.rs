@@ -1,0 +1,187 @@
+//! The number types of distances, and cache lines of them.
+//!
+//! Loops over a line have a fixed length and no branches, so the compiler turns them into SIMD.
+//! [`simd`] compiles its body once for each instruction set and picks one at run time. Float sums
+//! keep their lanes on every instruction set, so results agree to the last bit.
+
+use std::ops::Add;
+
+use bytemuck::Pod;
+
+/// Float distances within this share of each other are equal: they differ by rounding alone.
+pub(crate) const ROUNDING: f64 = 1e-13;
+
+/// A distance in units of a [`super::Scale`]. Sums stick at `INFINITY` and never wrap.
+pub(crate) trait Number: Pod + PartialOrd + Send + Sync + std::fmt::Debug {
+    /// One cache line of these.
+    type Line: Lanes<Self>;
+    /// Holds the sum of 256 values.
+    type Wide: Copy + Default + Add<Output = Self::Wide>;
+    const LANES: usize = 64 / size_of::<Self>();
+    const ZERO: Self;
+    const INFINITY: Self;
+
+    fn from_units(units: f64) -> Self;
+    /// Only meaningful below `INFINITY`.
+    fn units(self) -> f64;
+    fn plus(self, other: Self) -> Self;
+    /// How far `other` is below `self`, or zero.
+    fn above(self, other: Self) -> Self;
+    fn widen(self) -> Self::Wide;
+    fn total(sums: &[Self::Wide]) -> f64;
+    /// An integer that sorts as the number does.
+    fn key(self) -> u64;
+
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        if other < self { other } else { self }
+    }
+
+    #[inline(always)]
+    fn is_finite(self) -> bool {
+        self < Self::INFINITY
+    }
+
+    /// The value, with zero in place of infinity.
+    #[inline(always)]
+    fn or_zero(self) -> Self {
+        if self.is_finite() { self } else { Self::ZERO }
+    }
+}
+
+macro_rules! whole_number {
+    ($type:ty, $wide:ty, $total:ty) => {
+        impl Number for $type {
+            type Line = [$type; 64 / size_of::<$type>()];
+            type Wide = $wide;
+            const ZERO: Self = 0;
+            const INFINITY: Self = <$type>::MAX;
+
+            #[inline(always)]
+            fn from_units(units: f64) -> Self {
+                (units + 0.5) as Self
+            }
+            #[inline(always)]
+            fn units(self) -> f64 {
+                f64::from(self)
+            }
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.saturating_add(other)
+            }
+            #[inline(always)]
+            fn above(self, other: Self) -> Self {
+                self.saturating_sub(other)
+            }
+            #[inline(always)]
+            fn widen(self) -> $wide {
+                self.into()
+            }
+            #[inline(always)]
+            fn total(sums: &[$wide]) -> f64 {
+                sums.iter().map(|&sum| <$total>::from(sum)).sum::<$total>() as f64
+            }
+            #[inline(always)]
+            fn key(self) -> u64 {
+                self.into()
+            }
+        }
+    };
+}
+
+whole_number!(u8, u16, u32);
+whole_number!(u16, u32, u32);
+whole_number!(u32, u64, u64);
+
+impl Number for f64 {
+    type Line = [f64; 8];
+    type Wide = f64;
+    const ZERO: Self = 0.0;
+    const INFINITY: Self = f64::INFINITY;
+
+    #[inline(always)]
+    fn from_units(units: f64) -> Self {
+        units.abs()
+    }
+    #[inline(always)]
+    fn units(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self + other
+    }
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        if self * (1.0 - ROUNDING) > other { self - other } else { 0.0 }
+    }
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn total(sums: &[f64]) -> f64 {
+        sums.iter().sum()
+    }
+    #[inline(always)]
+    fn key(self) -> u64 {
+        self.to_bits()
+    }
+}
+
+/// A fixed number of distances that are worked on together.
+pub(crate) trait Lanes<T: Number>: Pod + Send + Sync + AsRef<[T]> + AsMut<[T]> {
+    fn splat(value: T) -> Self;
+
+    #[inline(always)]
+    fn zip(mut self, other: Self, combine: impl Fn(T, T) -> T) -> Self {
+        for (mine, theirs) in self.as_mut().iter_mut().zip(other.as_ref()) {
+            *mine = combine(*mine, *theirs);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn plus(self, value: T) -> Self {
+        self.zip(Self::splat(value), T::plus)
+    }
+
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        self.zip(other, T::least)
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        self.zip(other, T::above)
+    }
+
+    #[inline(always)]
+    fn differs(&self, other: &Self) -> bool {
+        bytemuck::bytes_of(self) != bytemuck::bytes_of(other)
+    }
+
+    #[inline(always)]
+    fn is_zero(&self) -> bool {
+        !self.differs(&Self::splat(T::ZERO))
+    }
+}
+
+impl<T: Number, const WIDTH: usize> Lanes<T> for [T; WIDTH] {
+    #[inline(always)]
+    fn splat(value: T) -> Self {
+        [value; WIDTH]
+    }
+}
+
+/// Runs the body with the best instruction set that this CPU has, unless the job forbids it.
+/// Only what is inlined into the body gains, so its helpers are `#[inline(always)]`.
+macro_rules! simd {
+    ($job:expr, $body:expr) => {
+        if $job.forced.portable { pulp::Arch::Scalar } else { pulp::Arch::new() }.dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use simd;

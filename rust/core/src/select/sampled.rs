@@ -1,0 +1,43 @@
+//! The paper's sampled methods: GS (Algorithm 2) and PCS (Section III-C).
+//!
+//! With enough pairs, each pick is within ε of greedy's pick with probability 1 - 1/n² (Theorems 3
+//! and 6). The default count is far below that, as in the paper's experiments.
+
+use super::{Choice, Request, greedy, ranking_precision};
+use crate::error::{Result, refuse};
+use crate::gains::SampledPairs;
+use crate::job::Job;
+use crate::sampling::sample_pairs;
+use crate::search::with_number;
+
+pub(super) fn gs(job: &Job, request: &Request) -> Result<Choice> {
+    choose(job, request, true, "greedy")
+}
+
+/// With equal delays, an upgrade saves one delay on just the pairs that have the node inside a
+/// shortest path (Theorem 5). So adding up savings counts those pairs.
+pub(super) fn pcs(job: &Job, request: &Request) -> Result<Choice> {
+    let problem = job.problem;
+    if !problem.graph.link_delays().is_empty() {
+        refuse!("pcs counts paths and cannot weigh link delays; use method gs or auto");
+    }
+    if problem.delays.iter().any(|&delay| delay != problem.delays[0]) {
+        refuse!("pcs needs equal delays at all nodes, and these differ; use method gs or auto");
+    }
+    if problem.graph.nodes().any(|node| problem.levels(node) > 0 && problem.delay_at(node, 1) > 0.0)
+    {
+        refuse!("pcs needs upgrades that remove the whole delay; use method gs or auto");
+    }
+    choose(job, request, false, "path counts")
+}
+
+fn choose(job: &Job, request: &Request, credits_sources: bool, name: &str) -> Result<Choice> {
+    job.reserve(request.pairs.saturating_mul(32), "the list of pairs", "lower samples")?;
+    let pairs = sample_pairs(job.problem, request.pairs, job.seed);
+    let (most, mut picks) = (job.problem.most_picks(request.budget), Vec::new());
+    with_number!(job, ranking_precision(job, 1.0 / 65_536.0), |T, scale| {
+        let start = || SampledPairs::<T>::new(job, scale, &pairs, most, credits_sources);
+        greedy::guarded(job, request.budget, start, &mut picks)
+    })?;
+    Ok(Choice::new(picks, format!("{name} on {} sampled pairs", pairs.len())))
+}
