@@ -11,17 +11,16 @@ import numpy as np
 from netdelay._drawing import geography, radial, stress
 from netdelay._drawing.stress import Hops, Indices
 from netdelay._labels import counted
+from netdelay._measures import distances
 from netdelay._model import Flags, Floats
-from netdelay._output import words
-from netdelay._output.nodes import titles
+from netdelay._network import Network
+from netdelay._output.nodes import brief_titles
 
 if TYPE_CHECKING:
-    from netdelay._network import Network
     from netdelay._plan import Plan
 
 _MOST_COMPONENTS = 24
 _LARGEST_SMALL_WORLD = 1_000
-_LABEL_LENGTH = 28
 _COARSEST_GRID = 300
 _HOPELESS = 15  # With this many times too many links, they are long ones that no grid will merge.
 
@@ -93,9 +92,9 @@ def compose(network: Network, plan: Plan) -> tuple[Drawing, list[Upgrade]]:
     """The network on paper, and those of the plan's nodes that it shows, best first."""
     positions = network._positions(plan.nodes).tolist()
     upgrades: dict[int, Upgrade] = {}
-    for rank, title in enumerate(titles(network, plan.nodes), start=1):
+    for rank, title in enumerate(brief_titles(network, plan.nodes), start=1):
         name = f"node {title}" if title.isdigit() else title  # "1. 513" would read as a decimal.
-        label = f"{rank}. {words.shortened(name, _LABEL_LENGTH)}"
+        label = f"{rank}. {name}"
         upgrades.setdefault(positions[rank - 1], Upgrade(positions[rank - 1], rank, label))
 
     tails, heads, _ = network._model.links.graph.links()
@@ -180,7 +179,5 @@ def _on_hops(network: Network, upgrades: list[int], tails: Indices, heads: Indic
 
 
 def _hop_counter(size: int, tails: Indices, heads: Indices) -> Hops:
-    from netdelay import Network, distances
-
     skeleton = Network.from_edges(np.column_stack([tails, heads]), delays=np.ones(size))
     return lambda source: distances(skeleton, int(source))

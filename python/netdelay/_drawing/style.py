@@ -27,9 +27,9 @@ OTHER_METHOD_STYLE = ("#000000", "h")
 
 def link_pen(num_links: int, ink: float) -> tuple[float, float]:
     """Width and opacity for links whose lengths add up to `ink` times the picture's side."""
-    width = 1.0 if num_links < 500 else 0.7 if num_links < 20_000 else 0.4
+    width = 1.0 if num_links < 120 else 0.6 if num_links < 20_000 else 0.4
     coverage = max(ink * width / 600, 1e-6)
-    return width, min(0.7, max(0.04, 0.3 / coverage**0.7))
+    return width, min(0.6, max(0.04, 0.3 / coverage**0.7))
 
 
 def node_diameter(num_nodes: int) -> float:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netdelay._core import model_of
 from netdelay._drawing.geography import in_degrees
 from netdelay._errors import InputError, NetdelayWarning
 from netdelay._model import Floats
@@ -25,7 +26,7 @@ REPORT_KINDS = ("html", "htm")
 def save_plan(plan: Plan, path: files.PathLike, network: Network | None) -> None:
     kind = files.kind_of(path, PLAN_KINDS)
     if network is not None:
-        nodes.require_network(network)
+        model_of(network)
     if kind == "json":
         content = saved.dumps(saved.plan_to_json(plan)).encode()
     else:

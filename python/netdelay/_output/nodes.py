@@ -5,18 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
-from netdelay._errors import InputError
-from netdelay._output.words import printable
+from netdelay._output.words import printable, shortened
 
 if TYPE_CHECKING:
     from netdelay._network import Network
 
-
-def require_network(network: object) -> None:
-    from netdelay._network import Network
-
-    if not isinstance(network, Network):
-        raise InputError(f"expected the plan's Network, not {type(network).__name__}")
+_BRIEF = 28
 
 
 def names(network: Network, nodes: Sequence[Hashable]) -> list[str | None]:
@@ -35,6 +29,15 @@ def titles(network: Network, nodes: Sequence[Hashable]) -> list[str]:
         printable(node if name is None else name if str(node).isdigit() else f"{node} ({name})")
         for node, name in zip(nodes, names(network, nodes), strict=True)
     ]
+
+
+def brief_titles(network: Network, nodes: Sequence[Hashable]) -> list[str]:
+    """As `titles`, but where any is long, a label that is a word stands without its name."""
+    found = titles(network, nodes)
+    if any(len(title) > _BRIEF for title in found):
+        pairs = zip(nodes, found, strict=True)
+        found = [title if str(node).isdigit() else printable(node) for node, title in pairs]
+    return [shortened(title, _BRIEF) for title in found]
 
 
 def source_files(network: Network | None) -> list[str]:

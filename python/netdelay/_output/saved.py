@@ -45,7 +45,6 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         **vars(plan),
         "nodes": label_to_json(plan.nodes),
         "steps": [{**vars(step), "node": label_to_json(step.node)} for step in plan.steps],
-        "budget": None if plan.budget == math.inf else plan.budget,
     }
 
 

@@ -103,10 +103,10 @@ def _earned_decimals(interval: Interval) -> int:
 
 
 def before_and_after(before: float, after: float, *, exact: bool) -> tuple[str, str]:
-    """Exact figures get the digits that it takes to tell them apart, and estimates get three."""
-    for digits in range(4, 13) if exact else [3]:
+    """To three digits. Exact figures get more, where a small saving needs them."""
+    for digits in range(3, 13) if exact else [3]:
         old, new = (number(value, digits, round_whole=not exact) for value in (before, after))
-        if old != new or before == after:
+        if before - after > 10 ** (2 - digits) * before / 3 or before == after:
             break
     return old, new
 

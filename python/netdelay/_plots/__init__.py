@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from netdelay._core import model_of
 from netdelay._errors import InputError
 from netdelay._output import files, nodes
 
@@ -28,7 +29,7 @@ def require_matplotlib() -> None:
 
 
 def plot_map(plan: Plan, network: Network, path: files.PathLike | None, ax: Axes | None) -> Axes:
-    nodes.require_network(network)
+    model_of(network)
     with _canvas(path, ax, nodes.source_files(network)) as axes:
         from netdelay._plots import network_map
 

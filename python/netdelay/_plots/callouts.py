@@ -52,7 +52,7 @@ class Callouts(Artist):
             )
             for point, text in zip(points[: labels.MOST_LABELS], texts, strict=False)
         ]
-        self._leaders = ax.plot([], [], color=style.INK, lw=0.6, zorder=3.5, scalex=False)[0]
+        self._leaders = ax.plot([], [], color=style.ACCENT, lw=0.9, zorder=3.5, scalex=False)[0]
         self.set(zorder=0, in_layout=False)
         ax.add_artist(self)
 

@@ -22,7 +22,7 @@ def draw_returns(ax: Axes, plan: Plan) -> None:
         ceiling = "proved ceiling"
         ax.axhline(100 * plan.bound, color=style.MUTED, ls="--", lw=1, label=ceiling)
         ax.legend(frameon=False)
-    _dress(ax, "What each further upgrade saves", plan.exact, returns.in_money)
+    _dress(ax, "Reduction against budget", plan.exact, returns.in_money)
 
 
 def draw_comparison(ax: Axes, comparison: Comparison, *, legend_beside: bool) -> None:

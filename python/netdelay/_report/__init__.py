@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import jinja2
 
+from netdelay._core import model_of
 from netdelay._drawing import style
 from netdelay._native import __version__
 from netdelay._output import export, files, nodes, plan_text, words
@@ -27,7 +28,7 @@ def write(
     threads: int | None,
     max_memory: int | str | None = None,
 ) -> None:
-    nodes.require_network(network)
+    model_of(network)
     files.kind_of(path, export.REPORT_KINDS)
     files.check_writable(path, nodes.source_files(network))
     story.check_belongs(plan, network)
@@ -43,9 +44,9 @@ def write(
         map=map_view.build(plan, network, unit),
         steps=plan_text.steps_table(plan, nodes.names(network, plan.nodes), decimals=2),
         chart=chart.build(plan),
-        evidence=evidence.gather(plan, network, unit, threads, max_memory),
+        evidence=evidence.gather(plan, network, threads, max_memory),
         facts=story.facts(plan, network),
-        notes=[words.printable(note) for note in dict.fromkeys(network._notes + plan.notes)],
+        notes=story.notes(plan, network),
     )
     files.write_whole(path, page.encode(), nodes.source_files(network))
 

@@ -43,39 +43,33 @@ class Evidence:
 def gather(
     plan: Plan,
     network: Network,
-    unit: str | None,
     threads: int | None,
     max_memory: int | str | None,
 ) -> Evidence:
     settings: dict[str, Any] = {"seed": plan.seed, "threads": threads}
     equal_delays = bool(network.delays.min() == network.delays.max())
     return Evidence(
-        _trips(plan, network, unit, settings),
+        _trips(plan, network, settings),
         _runners_up(plan, network, settings),
         _rules(plan, network, equal_delays, {**settings, "max_memory": max_memory}),
         equal_delays,
     )
 
 
-def _trips(
-    plan: Plan, network: Network, unit: str | None, settings: dict[str, Any]
-) -> Table | None:
+def _trips(plan: Plan, network: Network, settings: dict[str, Any]) -> Table | None:
     trips = best_trips(network, plan.nodes, _TRIPS, **settings) if plan.steps else []
     if not trips:
         return None
     origins, destinations, before, after, weights = zip(*trips, strict=True)
     saved = [old - new for old, new in zip(before, after, strict=True)]
-    figures = {
-        "Now": before,
-        "Upgraded": after,
-        words.with_unit("Saved", unit and f"({unit})"): saved,
-    }
+    ends = nodes.brief_titles(network, origins + destinations)
+    figures = {"Now": before, "After": after, "Saved": saved}
     if network._model.demand is not None:
         figures["Trips"] = weights
     return Table(
         [
-            Column("From", nodes.titles(network, origins), is_text=True),
-            Column("To", nodes.titles(network, destinations), is_text=True),
+            Column("From", ends[: len(trips)], is_text=True),
+            Column("To", ends[len(trips) :], is_text=True),
             *(Column(name, words.aligned(values)) for name, values in figures.items()),
         ]
     )
@@ -123,6 +117,6 @@ def _rules(
 
 def _some(network: Network, plan: Plan) -> str:
     distinct = list(dict.fromkeys(plan.nodes))
-    named = nodes.titles(network, distinct[:_MOST_NAMED])
+    named = nodes.brief_titles(network, distinct[:_MOST_NAMED])
     rest = len(distinct) - len(named)
     return words.joined(named + [f"{rest:,} more"] * bool(rest))

@@ -21,18 +21,23 @@ const onScreen = ([x, y], factor = scale()) => [
   (y - view.y) * factor + view.height / 2,
 ];
 
-const sizes = labels.map((label) => {
-  const [rect, text] = label.children;
-  const width = text.getComputedTextLength() + 14;
-  set(rect, { width, x: -width / 2 });
-  return [width, rect.height.baseVal.value + 2];
-});
+let sizes = [];
+function measureLabels(fontSize) {
+  svg.style.fontSize = `${fontSize}px`;
+  sizes = labels.map((label) => {
+    const [rect, text] = label.children;
+    const [width, height] = [text.getComputedTextLength() + fontSize, 1.6 * fontSize];
+    set(rect, { width, height, x: -width / 2, y: -height / 2 });
+    return [width + 2, height + 2];
+  });
+}
 
 function resize(width = svg.clientWidth) {
   const natural = (width * data.height) / data.width;
   view.width = width;
   view.height = Math.max(Math.min(natural, 620), Math.min(width, 220 + 14 * labels.length));
   set(svg, { viewBox: `0 0 ${view.width} ${view.height}` });
+  measureLabels(width < 500 ? 11 : 13);
   draw();
 }
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from netdelay._plan import Plan
 
 _MOST_NAMED = 5
-_LONGEST_NAME = 24
 
 
 def check_belongs(plan: Plan, network: Network) -> None:
@@ -37,9 +36,7 @@ def answer(plan: Plan, network: Network, unit: str | None) -> str:
     distinct = list(dict.fromkeys(plan.nodes))
     who = f"{len(distinct):,} of the {network.num_nodes:,} nodes"
     if len(distinct) <= _MOST_NAMED:
-        titles = nodes.titles(network, distinct)
-        if max(map(len, titles)) > _LONGEST_NAME:
-            titles = [words.shortened(words.printable(node), _LONGEST_NAME) for node in distinct]
+        titles = nodes.brief_titles(network, distinct)
         numbered = all(title.isdigit() for title in titles)
         who = ("node " if len(titles) == 1 else "nodes ") * numbered + words.joined(titles)
     if not plan.reduction:
@@ -89,10 +86,8 @@ def facts(plan: Plan, network: Network) -> list[tuple[str, str]]:
     delays = f"{low} at every node" if low == high else f"{low} to {high} at a node"
     if model.links.delays is not None:
         delays += ", and a travel time on each link"
-    # A report is passed on, and the folders on its author's computer are nobody else's business.
-    sources = dict.fromkeys(PurePath(source).name for source in nodes.source_files(network))
     rows = [
-        ("Files", words.printable(", ".join(sources))),
+        ("Files", _without_folders(", ".join(nodes.source_files(network)), network)),
         ("Network", size),
         ("Delays", delays),
         ("Trips", _demand(plan, network)),
@@ -103,6 +98,17 @@ def facts(plan: Plan, network: Network) -> list[tuple[str, str]]:
     if plan.method is None:
         rows.append(("Method", "none: the nodes were given, and only scored"))
     return [(topic, text) for topic, text in rows if text]
+
+
+def notes(plan: Plan, network: Network) -> list[str]:
+    return [_without_folders(note, network) for note in dict.fromkeys(network.notes + plan.notes)]
+
+
+def _without_folders(text: str, network: Network) -> str:
+    """A report is passed on, and the folders on its author's computer should not go with it."""
+    for source in sorted(nodes.source_files(network), key=len, reverse=True):
+        text = text.replace(source, PurePath(source).name or source)
+    return words.printable(text)
 
 
 def _demand(plan: Plan, network: Network) -> str:
