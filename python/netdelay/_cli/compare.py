@@ -1,0 +1,68 @@
+"""`netdelay compare`."""
+
+from __future__ import annotations
+
+import argparse
+
+from netdelay import _plots
+from netdelay._cli import console, inputs, outputs, search
+from netdelay._compare import compare
+from netdelay._output import comparison_text, export, saved, table
+
+_FILES = (
+    outputs.FileOption(
+        "--output",
+        export.COMPARISON_KINDS,
+        "save the rows",
+        lambda comparison, _, path, __: comparison.save(path),
+    ),
+    outputs.FileOption(
+        "--plot",
+        _plots.KINDS,
+        "draw each method's reduction against the budget",
+        lambda comparison, _, path, __: comparison.plot(path),
+    ),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    budgets = group.add_mutually_exclusive_group()
+    budgets.add_argument(
+        "-k",
+        "--budget",
+        type=search.budget,
+        default=10,
+        metavar="N",
+        help="the largest budget; smaller ones are shown too (default: 10)",
+    )
+    budgets.add_argument(
+        "--budgets",
+        type=lambda text: [search.budget(part) for part in text.split(",")],
+        metavar="N,N,...",
+        help="only these budgets",
+    )
+    group.add_argument(
+        "--methods",
+        type=lambda text: [search.method(part.strip()) for part in text.split(",")],
+        metavar="NAME,...",
+        help="run these, however slow (default: all that suit the network)",
+    )
+    search.add_effort(group)
+    group.add_argument("--pairs", type=int, metavar="N", help="the number of pairs for gs and pcs")
+    search.add_scoring(group, "the size of the shared scoring sample")
+    outputs.add_arguments(parser, _FILES)
+    inputs.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    network = outputs.load_network(args)
+    with console.working("comparing") as progress:
+        budget, settings = args.budgets or args.budget, search.settings(args)
+        comparison = compare(network, budget, args.methods, progress=progress, **settings)
+    if args.json:
+        text = saved.dumps(saved.comparison_to_json(comparison))
+    else:
+        text = table.as_text(comparison_text.blocks(comparison))
+    outputs.deliver(comparison, text, network, args)
+    return 0
