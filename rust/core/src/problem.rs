@@ -42,8 +42,8 @@ pub struct Problem {
     pub(crate) step: Option<f64>,
 }
 
-/// A last step that leaves less than this share of a step has only left a rounding error.
-const STEP_DUST: f64 = 1e-9;
+/// A last step that leaves less than this share of the delay has only left a rounding error.
+const STEP_DUST: f64 = 1e-13;
 
 impl Problem {
     /// Checks the facts against the graph, in O(n + pairs log pairs) time.
@@ -119,7 +119,8 @@ impl Problem {
     pub(crate) fn levels(&self, node: Node) -> u32 {
         let room = self.delays[node as usize] - self.floor(node);
         match self.step {
-            Some(step) if room > 0.0 => (room / step - STEP_DUST).ceil().max(1.0) as u32,
+            Some(step) if room > 0.0 => {
+((room - STEP_DUST * self.delays[node as usize]) / step).ceil().max(1.0) as u32 }
             _ => u32::from(room > 0.0),
         }
     }

@@ -1,0 +1,157 @@
+"""The networks that the benchmarks run on: real ones from ../shared/data, and generated ones."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+import netdelay as nd
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+Edges = NDArray[np.int64]
+
+FILES = {
+    "dblp": "social/dblp.csv.gz",
+    "twitter": "social/ego-twitter.csv.gz",
+    "enron": "social/email-Enron.txt.gz",
+    "grqc": "social/CA-GrQc.txt",
+    "facebook": "social/facebook_combined.txt.gz",
+    "lastfm": "social/lastfm_edges.csv",
+    "la-traffic": "la-traffic/traffic.graph",
+    "power-grid": "backbones/power.graph",
+    "geant": "backbones/Geant2012.graphml",
+    "rome": "roads/rome99.gr",
+    "ny": "roads/NY.gr.xz",
+    "fla": "roads/FLA.gr.xz",
+}
+
+
+def load(name: str, delays: str = "tens") -> nd.Network:
+    """The largest component of a network, two-way, with the delays of `make_delays`."""
+    network = _structure(name)
+    return network.with_delays(make_delays(network, delays))
+
+
+def make_delays(network: nd.Network, kind: str) -> NDArray[np.float64]:
+    count, random = network.num_nodes, np.random.default_rng(1)
+    if kind == "tens":
+        digits = (zlib.crc32(str(label).encode()) % 10 for label in network.nodes)
+        return 10.0 * (1 + np.fromiter(digits, float, count))
+    kinds: dict[str, Callable[[], NDArray[np.float64]]] = {
+        "equal": lambda: np.ones(count),
+        "real": lambda: random.uniform(10, 100, count),
+        "heavy": lambda: 10 * (1 + random.pareto(1.5, count)),
+        "half-zero": lambda: 10.0 * random.integers(1, 11, count) * random.integers(0, 2, count),
+        "1e-6-to-1e9": lambda: 10 ** random.uniform(-6, 9, count),
+        "past-16-bits": lambda: 1.0 * random.integers(1, 60_000, count),
+        "past-32-bits": lambda: 1.0 * random.integers(1, 4_000_000_000, count),
+    }
+    return kinds[kind]()
+
+
+@cache
+def _structure(name: str) -> nd.Network:
+    if name in GENERATED:
+        network = nd.Network.from_edges(GENERATED[name]())
+        return network if name == "small-components" else network.largest_component()
+    return nd.read(DATA / FILES[name], directed=False).largest_component()
+
+
+def links(network: nd.Network) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]:
+    """The distinct arcs by position, with their delays. A two-way link gives two."""
+    tails, heads, delays = network._model.links.graph.links()
+    if network.directed:
+        return tails, heads, delays
+    return np.r_[tails, heads], np.r_[heads, tails], np.r_[delays, delays]
+
+
+def scipy_matrix(network: nd.Network, delays: NDArray[np.float64] | None = None) -> csr_array:
+    """The network as SciPy searches it: an arc weighs its tail's delay plus its own."""
+    tails, heads, times = links(network)
+    weights = (network.delays if delays is None else delays)[tails] + times
+    ends = (tails.astype(np.int32), heads.astype(np.int32))
+    return csr_array((weights, ends), shape=(network.num_nodes,) * 2)
+
+
+def power_law(nodes: int, links: int, exponent: float = 2.5) -> Edges:
+    """Chung and Lu's model, with a random tree of the same skew to hold it together."""
+    random, skew = np.random.default_rng(0), (exponent - 1) / (exponent - 2)
+    later = np.arange(1, nodes)
+    tree = np.c_[later, (later * random.random(nodes - 1) ** skew).astype(np.int64)]
+    rest = (nodes * random.random((links - len(tree), 2)) ** skew).astype(np.int64)
+    shuffled: Edges = random.permutation(nodes)[np.r_[tree, rest]]
+    return shuffled
+
+
+def uniform_random(nodes: int, links: int) -> Edges:
+    return np.random.default_rng(0).integers(0, nodes, (links, 2))
+
+
+def small_world(nodes: int) -> Edges:
+    """Watts and Strogatz's ring, with three neighbours to each side and a tenth rewired."""
+    random, ring = np.random.default_rng(0), np.repeat(np.arange(nodes), 3)
+    ahead = (ring + np.tile([1, 2, 3], nodes)) % nodes
+    return np.c_[ring, np.where(random.random(len(ring)) < 0.1, random.permutation(ring), ahead)]
+
+
+def geometric(nodes: int) -> Edges:
+    """Points in a square, linked to those within a fixed distance."""
+    from scipy.spatial import KDTree
+
+    points = np.random.default_rng(0).random((nodes, 2))
+    pairs: Edges = KDTree(points).query_pairs((7 / np.pi / nodes) ** 0.5, output_type="ndarray")
+    return pairs
+
+
+def grid(side: int) -> Edges:
+    cells = np.arange(side * side).reshape(side, side)
+    across = np.c_[cells[:, :-1].ravel(), cells[:, 1:].ravel()]
+    return np.r_[across, np.c_[cells[:-1].ravel(), cells[1:].ravel()]]
+
+
+def path(nodes: int, first: int = 0) -> Edges:
+    return first + np.c_[np.arange(nodes - 1), np.arange(1, nodes)]
+
+
+def tree(nodes: int) -> Edges:
+    later = np.arange(1, nodes)
+    return np.c_[later, np.random.default_rng(0).integers(0, later)]
+
+
+def small_components(count: int, size: int) -> Edges:
+    inside = np.random.default_rng(0).integers(0, size, (count, 2 * size, 2))
+    return (inside + size * np.arange(count)[:, None, None]).reshape(-1, 2)
+
+
+def piece(name: str, nodes: int) -> Edges:
+    """The links among the first nodes that a breadth-first search reaches from the middle node."""
+    matrix = scipy_matrix(_structure(name))
+    kept = breadth_first_order(matrix, matrix.shape[0] // 2, return_predecessors=False)[:nodes]
+    return np.c_[matrix[kept][:, kept].nonzero()]
+
+
+GENERATED: dict[str, Callable[[], Edges]] = {
+    "power-law": partial(power_law, 1_100_000, 5_000_000),
+    "power-law-100k": partial(power_law, 100_000, 455_000),
+    "power-law-11m": partial(power_law, 11_000_000, 50_000_000),
+    "dblp-piece": partial(piece, "dblp", 10_000),
+    "ny-piece": partial(piece, "ny", 10_000),
+    "uniform-random": partial(uniform_random, 5_000, 15_000),
+    "uniform-random-300k": partial(uniform_random, 300_000, 1_200_000),
+    "small-world": partial(small_world, 5_000),
+    "geometric": partial(geometric, 5_000),
+    "path": partial(path, 200_000),
+    "grid": partial(grid, 400),
+    "star": lambda: np.c_[np.zeros(200_000, np.int64), np.arange(1, 200_001)],
+    "tree": partial(tree, 200_000),
+    "clique": lambda: np.c_[np.triu_indices(1_500, 1)],
+    "small-components": partial(small_components, 10_000, 20),
+    "hub-with-tail": lambda: np.r_[power_law(100_000, 455_000), path(100_000, first=99_999)],
+}
