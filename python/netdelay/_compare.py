@@ -17,7 +17,7 @@ from netdelay._network import Network
 from netdelay._output.words import money
 from netdelay._plan import Plan
 from netdelay._request import PAIR_METHODS, Request
-from netdelay._solve import METHODS, choose, evaluate_together, too_slow
+from netdelay._solve import METHODS, choose, evaluate, evaluate_together, too_slow
 
 # The first picks of any other method are its plan for a smaller budget, unless there are costs.
 _REPLANS = {"auto", "optimal"}
@@ -92,7 +92,13 @@ def compare(
         raise InputError("; ".join(dict.fromkeys(skipped.values())))
 
     distinct = list(dict.fromkeys(run.nodes for run in runs))
-    scored = evaluate_together(network, distinct, samples=samples, progress=progress, **shared)
+    scoring = {**shared, "progress": progress, "samples": samples}
+    if samples is None:
+        # The leading method sizes the sample. A plan that saves next to nothing would need a vast
+        # one for an interval as narrow.
+        leading = min(runs, key=lambda run: (METHODS.index(run.method), -run.budgets[-1]))
+        scoring |= on_the_same_basis(evaluate(network, leading.nodes, **scoring))
+    scored = evaluate_together(network, distinct, **scoring)
     plans = dict(zip(distinct, scored, strict=True))
     rows = tuple(_row(run, each, plans[run.nodes]) for run in runs for each in run.budgets)
     notes = tuple(
@@ -103,6 +109,11 @@ def compare(
     exact = all(plan.exact for plan in scored)
     sampled = max(plan.samples for plan in scored)
     return Comparison(rows, skipped, exact, sampled, scored[0].seed, has_costs, notes)
+
+
+def on_the_same_basis(plan: Plan) -> dict[str, Any]:
+    """The keywords that score other nodes as exactly as `plan` was scored."""
+    return {"exact": plan.exact, "samples": plan.samples or None}
 
 
 def _budgets(budget: Any, model: Model) -> list[float]:

@@ -54,8 +54,10 @@ def test_a_printed_interval_holds_the_true_one(first, second):
 def test_rounding_never_hides_a_saving():
     assert words.percent(3e-8) == "0.000003%"
     assert words.percent(0.9999, 1) == "99.99%"
-    assert words.change(412.31, 412.29, exact=True) == "from 412.31 to 412.29"
-    assert words.change(412.31, 412.1, exact=False, unit="s") == "from about 412 s by about 0.21 s"
+    assert words.change(412.31, 412.29, 0) == "from 412.31 to 412.29"
+    assert words.change(412.31, 351.2, 256) == "from about 410 to 350"
+    assert words.change(412.31, 351.2, 4096) == "from about 412 to 351"
+    assert words.change(412.31, 412.1, 256, "s") == "by about 0.21 s, from about 410"
 
 
 def test_money_and_steps_are_shown():

@@ -76,7 +76,7 @@ def averages(plan: Plan) -> tuple[float, float]:
 
 
 def average_trip(plan: Plan, unit: str | None) -> str:
-    return words.change(*averages(plan), exact=plan.exact, unit=unit)
+    return words.change(*averages(plan), plan.samples, unit)
 
 
 def one_line(plan: Plan) -> str:
@@ -92,11 +92,12 @@ def _results(plan: Plan, unit: str | None) -> list[tuple[str, str]]:
             f"{counted(plan.samples, 'sampled node')} "
             f"(95% interval {words.percent_range(plan.interval)})"
         )
-    return [
-        ("Reduction", figure),
-        ("Average trip", average_trip(plan, unit)),
-        ("Total delay", words.change(plan.before, plan.after, exact=plan.exact, unit=unit)),
-    ]
+    changes = {
+        "Average trip": average_trip(plan, unit),
+        "Total delay": words.change(plan.before, plan.after, plan.samples, unit),
+    }
+    falls = [(topic, "down " * text.startswith("by") + text) for topic, text in changes.items()]
+    return [("Reduction", figure), *falls]
 
 
 def provenance(plan: Plan) -> list[tuple[str, str]]:

@@ -10,6 +10,7 @@ Interval = tuple[float, float]
 
 _EXACT_DECIMALS = 4
 _MOST_DECIMALS = 12
+_LARGE_SAMPLE = 1_000
 # Controls, surrogates, line breaks and the two code points that XML forbids.
 _UNPRINTABLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _NOT_XML = "\ufffe\uffff"
@@ -102,22 +103,34 @@ def _earned_decimals(interval: Interval) -> int:
     return min(max(-math.floor(math.log10(half_width / 3)), 0), _MOST_DECIMALS)
 
 
-def before_and_after(before: float, after: float, *, exact: bool) -> tuple[str, str]:
-    """To three digits. Exact figures get more, where a small saving needs them."""
-    for digits in range(3, 13) if exact else [3]:
-        old, new = (number(value, digits, round_whole=not exact) for value in (before, after))
-        if before - after > 10 ** (2 - digits) * before / 3 or before == after:
-            break
-    return old, new
+def before_and_after(before: float, after: float, samples: int) -> tuple[str, str | None]:
+    """Exact figures, with no `samples`, get three digits or as many as the saving needs.
+
+    Estimates get two, or three from a large sample. The second figure is None where the rounding
+    would then hide the saving or distort it.
+    """
+    earned = [3 if samples >= _LARGE_SAMPLE else 2] if samples else range(3, 13)
+    for digits in earned:
+        old, new = (number(value, digits, round_whole=samples > 0) for value in (before, after))
+        if before == after or before - after >= 3 * _last_place(before, digits):
+            return old, new
+    return old, None
 
 
-def change(before: float, after: float, *, exact: bool, unit: str | None = None) -> str:
-    """`from 12.5 to 11.2 minutes`, or the saving itself when rounding would hide it."""
-    old, new = before_and_after(before, after, exact=exact)
-    about = "" if exact else "about "
-    if old == new and before != after:
-        saving = number(before - after, 2, round_whole=True)
-        return f"from {about}{with_unit(old, unit)} by {about}{with_unit(saving, unit)}"
+def _last_place(value: float, digits: int) -> float:
+    return 10.0 ** (math.floor(math.log10(value)) + 1 - digits) if value > 0 else 0.0
+
+
+def saving(before: float, after: float) -> str:
+    return number(before - after, 2, round_whole=True)
+
+
+def change(before: float, after: float, samples: int, unit: str | None = None) -> str:
+    """`from 12.5 to 11.2 minutes`, or `by about 0.2 minutes, from about 410`."""
+    old, new = before_and_after(before, after, samples)
+    about = "about " if samples else ""
+    if new is None:
+        return f"by {about}{with_unit(saving(before, after), unit)}, from {about}{old}"
     return f"from {about}{old} to {with_unit(new, unit)}"
 
 

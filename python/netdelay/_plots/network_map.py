@@ -15,7 +15,7 @@ from netdelay._plots.callouts import Callouts
 
 _WIDTH = 8.5
 _CELLS = 1_400
-_MOST_LINKS = 400_000
+_MOST_LINKS = 300_000
 _MOST_VECTOR_LINKS = 20_000
 _LINKS_TO_A_PATH = 500
 
@@ -52,7 +52,7 @@ def _draw_links(ax: Axes, drawing: scene.Drawing) -> None:
     many = len(segments) > _MOST_VECTOR_LINKS
     paths = list(segments) if not many else _joined(segments)
     links = LineCollection(paths, colors=style.LINK, lw=width, alpha=opacity, zorder=1)
-    links.set_rasterized(many)
+    links.set(rasterized=many, snap=False, in_layout=False)
     ax.add_collection(links, autolim=False)
 
 

@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from netdelay._compare import on_the_same_basis
 from netdelay._errors import NetdelayWarning
 from netdelay._measures import best_trips, runners_up
 from netdelay._output import nodes, plan_text, words
@@ -106,7 +107,7 @@ def _rules(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NetdelayWarning)  # They would be about the rules' plans.
         picks = [choose(network, budget, method, **settings).nodes for method in methods]
-        others = evaluate_together(network, picks, **settings)
+        others = evaluate_together(network, picks, **settings, **on_the_same_basis(plan))
     plans = {"This plan": plan, **dict(zip(methods.values(), others, strict=True))}
     longest = max(each.reduction for each in plans.values()) or 1.0
     return [

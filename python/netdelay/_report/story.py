@@ -64,7 +64,8 @@ def certainty(plan: Plan) -> str:
 
 def key_figures(plan: Plan, unit: str | None) -> list[tuple[str, str, str]]:
     """Each as its caption, its value and the small print after the value."""
-    before, after = words.before_and_after(*plan_text.averages(plan), exact=plan.exact)
+    averages = plan_text.averages(plan)
+    before, after = words.before_and_after(*averages, plan.samples)
     about, suffix = "" if plan.exact else "\u2248", words.printable(unit or "")
     spending = ("Upgrades", f"{len(plan.steps):,}", "")
     if plan_text.has_costs(plan):
@@ -72,7 +73,9 @@ def key_figures(plan: Plan, unit: str | None) -> list[tuple[str, str, str]]:
         spending = ("Spent", words.money(plan.spent), limit)
     return [
         ("Average trip now", about + before, suffix),
-        ("With the upgrades", about + after, suffix),
+        ("With the upgrades", about + after, suffix)
+        if after
+        else ("Shorter by", about + words.saving(*averages), suffix),
         ("Saving", about + plan_text.reduction(plan, plan.exact, decimals=1), ""),
         spending,
     ]
