@@ -77,6 +77,15 @@ class Labels:
             )
         return found
 
+    def look_alikes(self) -> list[str]:
+        """Pairs of labels that differ only in case, spacing, accents or a .0, if quick to find."""
+        if self.are_integers or len(self) > _MOST_FOR_SPELLING:
+            return []
+        first: dict[str, str] = {}
+        texts = (label for label in self.all if isinstance(label, str))
+        pairs = ((first.setdefault(fold(_canonical(text)), text), text) for text in texts)
+        return [f"{shown(one)} and {shown(other)}" for one, other in pairs if one != other]
+
     def _suggestion(self, unknown: list[Any]) -> str:
         if self.are_integers:
             texts = [fold(label) for label in unknown]
@@ -163,7 +172,9 @@ def _canonical(text: str) -> str:
 
 def fold(label: object) -> str:
     """What is left of a label without its case, accents and spacing."""
-    letters = unicodedata.normalize("NFKD", str(label).casefold())
+    letters = unicodedata.normalize("NFKD", str(label)).casefold()
+    if letters.isascii():
+        return "".join(letters.replace("_", "").split())
     return "".join(c for c in letters if not (c.isspace() or c == "_" or unicodedata.combining(c)))
 
 

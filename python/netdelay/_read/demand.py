@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from netdelay._demand import pair_demand
 from netdelay._errors import InputError
-from netdelay._labels import Labels, as_label_array
+from netdelay._labels import Labels, as_label_array, fold
 from netdelay._model import PairDemand
 from netdelay._notes import Notes
 from netdelay._read import words
@@ -65,7 +65,9 @@ def _square(table: Table, labels: Labels) -> PairDemand | None:
     first, *columns = headed.filled
     corner, *names = (headed.names[column] for column in headed.filled)
     height = len(table.peek(first))
-    if not nodes([corner]) and not corner.isdigit() and _mostly_nodes(names, labels):
+    repeats_side = {fold(name) for name in names} >= {fold(cell) for cell in headed.peek(first)}
+    has_corner = not nodes([corner]) and not corner.isdigit()
+    if has_corner and ((repeats_side and height > 1) or _mostly_nodes(names, labels)):
         table, origins = headed, headed.positions_in(first, labels)
         destinations = labels.require(as_label_array(names), f"{table.name}, header", written=True)
     elif table.has_header and nodes([corner, *names]):
@@ -132,5 +134,9 @@ def _long(table: Table, part: str | None, labels: Labels) -> PairDemand | None:
 
 def _weights(table: Table, part: str | None, labels: Labels) -> Partial:
     rows = NodeTable.matched(table, labels)
+    table.context.notes.add(
+        f"{table.name} has no origins and destinations, so it gives each node a weight, and a "
+        "pair weighs their product"
+    )
     column = rows.column_for("demand") if part is None else rows.table.column(part)
     return rows.values(column, "demand weight")

@@ -63,6 +63,11 @@ def links_in(table: Table) -> Parsed:
         "a header" if table.has_header else "no header",
         f"links from column {table.title(ends[0])} to column {table.title(ends[1])}",
     )
+    if twins := Labels(labels).look_alikes():
+        table.context.notes.add(
+            f"{table.name}: these labels look alike, but are different nodes: "
+            f"{'; '.join(twins[:3])}"
+        )
     spare = [column for column in table.filled if column not in ends]
     kind = table.lookup("type")
     one_way: bool | Flags = False

@@ -15,11 +15,11 @@ from netdelay._read.parsed import Parsed, numbered_from_one, weights_table
 from netdelay._read.source import Source
 from netdelay._read.span import Span
 
-_BANNER = re.compile(r"\s*%%?MatrixMarket\s+matrix[ \t]+(\w+)[ \t]+(\w+)[ \t]*([\w-]*)", re.I)
+_BANNER = re.compile(r"\s*%%?MatrixMarket\s+matrix\s+(\w+)\s+(\w+)[^\S\n]*([\w-]*)", re.I)
 
 
 def recognises(source: Source) -> bool:
-    return bool(_BANNER.match(source.head))
+    return source.head.lstrip("% \n").lower().startswith("matrixmarket")
 
 
 def parse(source: Source) -> Parsed:
