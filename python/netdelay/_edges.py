@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def split_pairs(edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
 def number_ends(tails: NDArray[Any], heads: NDArray[Any]) -> Numbered:
     labels, (first, second) = number_columns([tails, heads])
     for position, label in enumerate(labels.tolist() if labels.dtype == object else ()):
-        if label is None or (isinstance(label, float) and label != label):
+        if label is None or (isinstance(label, float) and not math.isfinite(label)):
             edge = np.argmax((first == position) | (second == position))
             raise InputError(f"edge {edge} has {label} for a node")
     return Labels(labels), first, second

@@ -17,7 +17,7 @@ from netdelay._errors import InputError
 
 Indices = NDArray[np.int64]
 
-PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _WHOLE_DECIMAL = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
 _SHOWN = 5
 _MOST_FOR_SPELLING = 20_000
@@ -57,10 +57,15 @@ class Labels:
 
     def find_written(self, wanted: NDArray[Any]) -> Indices:
         """As `find`, for labels from a file, where 12, "12" and "12.0" are one node."""
+        if self.are_integers and wanted.dtype == object:
+            texts = [_canonical(str(label)) for label in wanted.tolist()]
+            fits = [
+                bool(_PLAIN_INTEGER.fullmatch(text)) and abs(int(text)) < 2**63 for text in texts
+            ]
+            numbers = [int(text) if fit else 0 for text, fit in zip(texts, fits, strict=True)]
+            return np.where(fits, self._find_integers(np.array(numbers, np.int64)), -1)
         found = self.find(wanted)
-        if self.are_integers and wanted.dtype != object:
-            return found
-        lost = np.flatnonzero(found < 0)
+        lost = np.flatnonzero((found < 0) & (not self.are_integers))
         for index, label in zip(lost.tolist(), wanted[lost].tolist(), strict=True):
             text = str(label)
             found[index] = self._by_text.get(text, self._by_text.get(_canonical(text), -1))
@@ -123,8 +128,6 @@ class Labels:
     @cached_property
     def _by_text(self) -> dict[str, int]:
         exact = {str(label): position for position, label in enumerate(self.all)}
-        if self.are_integers:
-            return exact
         return {_canonical(text): position for text, position in exact.items()} | exact
 
 
@@ -160,7 +163,7 @@ def as_integers(array: NDArray[Any]) -> Indices | None:
 
 def labels_from_text(texts: Sequence[str]) -> NDArray[Any]:
     """Integers if every label is a plainly written integer, and the strings otherwise."""
-    if all(map(PLAIN_INTEGER.fullmatch, texts)):
+    if all(map(_PLAIN_INTEGER.fullmatch, texts)):
         return as_label_array(map(int, texts))
     return np.fromiter(texts, object, len(texts))
 

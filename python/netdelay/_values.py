@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Number
@@ -105,6 +106,11 @@ def per_node(labels: Labels, given: Any, noun: str) -> Partial:
         return replace(given, values=checked)
     if is_number(given):
         return Partial(np.full(len(labels), amount(given, f"the {noun}")))
+    if isinstance(given, str | os.PathLike) or hasattr(given, "columns"):
+        raise InputError(
+            f"{noun}s must be a number, a mapping from label or an array here; nd.read and "
+            "Network.from_dataframe take files and tables"
+        )
     if is_mapping(given):
         return _from_mapping(labels, given, noun)
     array = as_vector(given, f"{noun}s", "a number, a mapping from label or an array")

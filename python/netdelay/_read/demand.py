@@ -96,23 +96,26 @@ def _mostly_nodes(names: list[str], labels: Labels) -> bool:
 
 
 def _is_bare_matrix(table: Table, height: int) -> bool:
-    """Three columns are a long table, unless they are square with nothing on the diagonal."""
+    """Two or three columns are a list, unless they are square with nothing on the diagonal."""
     if not table.holds_numbers(table.filled[0]):
         return False
-    if len(table.filled) != 3:
-        return len(table.filled) > 3
-    return height == 3 and not table.numbers(table.filled).diagonal().any()
+    if len(table.filled) > 3:
+        return True
+    return height == len(table.filled) and not table.numbers(table.filled).diagonal().any()
 
 
 def _long(table: Table, part: str | None, labels: Labels) -> PairDemand | None:
     ends = [table.find(role, only_if_present=True) for role in ("source", "target")]
     origin, destination = ends
+    named = [column for column in table.filled if table.names[column]]
+    named = named if len(named) > 2 or None not in ends else table.filled
     if origin is None or destination is None:
         has_nodes = table.has_header and words.columns_for("node", table.names)
         if len(table.filled) < 3 or (has_nodes and not words.numbered_pair(table.names)):
             return None
-        origin, destination = words.numbered_pair(table.names) or table.filled[:2]
-    rest = [column for column in table.filled if column not in (origin, destination)]
+        origin, destination = words.numbered_pair(table.names) or named[:2]
+    rest = [column for column in named if column not in (origin, destination)]
+    rest = rest or [column for column in table.filled if column > max(origin, destination)]
     column = table.find("demand", only_if_present=True) if part is None else table.column(part)
     if column is None and rest:
         figures = [column for column in rest if table.holds_numbers(column)] or rest

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -23,6 +24,8 @@ from netdelay._read.tables.base import Table
 from netdelay._read.tables.text import TextTable
 from netdelay._values import Partial, is_mapping, per_node, scatter
 
+_SHARE = re.compile(r"share|fraction|percent|pct|%", re.IGNORECASE)
+
 
 class Facts:
     def __init__(self, parsed: Parsed, context: Context, nodes: Any) -> None:
@@ -33,7 +36,7 @@ class Facts:
         self.listing = None if nodes is None else self.matched(self.open(nodes, "node")[0])
         if self.listing is not None:
             self.tables.insert(0, self.tables.pop())
-            strangers = self.listing.keys[(self.listing.positions < 0) & (self.listing.keys != "")]
+            strangers = self.listing.keys[(self.listing.positions < 0) & self.listing.has_key]
             if len(strangers):
                 context.notes.warn(
                     f"{self.listing.table.name}: left out {some_nodes(strangers)} that the "
@@ -92,7 +95,8 @@ class Facts:
 
     def node_set(self, given: Any, role: str) -> Any:
         """Reads a column of yes and no, a file that lists nodes, or labels with commas between."""
-        if found := self.attribute(given):
+        found = self.attribute(given)
+        if found and not given.isdigit():
             return found[0].chosen(found[1], role + "s")
         if isinstance(given, str) and locate(given) is None:
             listed = as_label_array(label.strip() for label in given.split(","))
@@ -155,6 +159,11 @@ class Facts:
         raise InputError(f"{role}: {os.fsdecode(given)}: no such file{others}")
 
     def _values(self, rows: NodeTable, column: int, noun: str) -> Partial:
+        if noun == "remaining delay" and _SHARE.search(rows.table.names[column]):
+            raise InputError(
+                f"{rows.table.name}: column {rows.table.title(column)} looks like shares. A column "
+                "holds the delays that are left; one share for all is remaining= (--remaining)"
+            )
         values = rows.values(column, noun)
         is_noted = rows is self.listing and not (noun == "delay" and np.isnan(values.values).any())
         return replace(values, strangers=()) if is_noted else values

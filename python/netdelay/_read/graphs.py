@@ -38,7 +38,12 @@ def read_frame(frame: Any, source: Any, target: Any, **options: Any) -> Network:
         raise InputError(f"expected a pandas, Polars or Arrow table, not {shown(frame)}")
     own = list(frame.columns) if hasattr(frame, "iloc") else []
     named = {"source": source, "target": target}
-    ends = {role: str(end) if end in own else end for role, end in named.items() if end is not None}
+    is_numbered = own == list(range(len(own)))
+    ends = {
+        role: end if end not in own else end + 1 if is_numbered else str(end)
+        for role, end in named.items()
+        if end is not None
+    }
     return read(frame, columns=ends | dict(options.pop("columns", None) or {}), **options)
 
 

@@ -13,7 +13,7 @@ from netdelay._errors import InputError
 from netdelay._labels import Labels, as_label_array
 from netdelay._model import Flags
 from netdelay._read import words
-from netdelay._read.tables.base import Table
+from netdelay._read.tables.base import Table, how_to_name
 from netdelay._read.tables.text import TextTable
 from netdelay._values import Partial, scatter
 
@@ -45,14 +45,37 @@ class NodeTable:
             for column in columns
         ]
         scores = [int((found >= 0).sum()) for _, found in trials]
-        column, found = next(t for t, s in zip(trials, scores, strict=True) if 2 * s >= max(scores))
+        # Row numbers fit a network that is numbered too, so they win only by a wide margin.
+        merits = [
+            score / 2
+            if table.has_header and words.key(table.names[column]) in _ROW_NUMBERS
+            else score
+            for (column, _), score in zip(trials, scores, strict=True)
+        ]
+        column, found = trials[merits.index(max(merits))]
         keys, (codes,) = coded[column]
+        for (rival, other), merit in zip(trials, merits, strict=True):
+            if (
+                rival != column
+                and merit == max(merits) > 0
+                and (other[coded[rival][1][0]] != found[codes]).any()
+            ):
+                table.context.notes.add(
+                    f"{table.name}: the nodes are in column {table.title(column)}, though "
+                    f"{table.title(rival)} fits too; to change that, {how_to_name('node')}"
+                )
         table.context.understand(table.name, f"nodes in column {table.title(column)}")
         return cls(table, labels, keys[codes], found[codes], column)
 
     @property
     def free(self) -> list[int]:
         return [column for column in self.table.filled if column != self.key_column]
+
+    @property
+    def has_key(self) -> Flags:
+        return np.asarray(
+            self.keys != "" if self.keys.dtype == object else np.ones(len(self.keys), bool)
+        )
 
     def find(self, role: str) -> int | None:
         column = self.table.find(role, only_if_present=True)
@@ -87,7 +110,7 @@ class NodeTable:
 
     def chosen(self, column: int | None, role: str) -> Flags:
         """The nodes marked yes in `column`, or all that are listed."""
-        rows = self.keys != "" if column is None else self.table.flags(column)
+        rows = self.has_key if column is None else self.table.flags(column)
         unknown = np.flatnonzero(rows & (self.positions < 0))
         if len(unknown):
             self.labels.require(self.keys[unknown], f"{self.table.where(int(unknown[0]))}, {role}")
@@ -129,17 +152,14 @@ def _key_columns(table: Table) -> list[int]:
         return [table.filled[0] if named is None else named]
     keys = {column: words.key(table.names[column]) for column in table.filled}
     last = [column for column, key in keys.items() if key in _ROW_NUMBERS]
-    usual = [c for name in words.ROLES["node"] for c, key in keys.items() if key == name]
-    usual.sort(
-        key=lambda column: (
-            keys[column] == "id" and words.columns_for("node", table.names) != [column]
-        )
-    )
-    usual += [c for c in keys if not {"id", "node"}.isdisjoint(words.words(table.names[c]))]
+    usual = [c for c in keys if "node" in words.words(table.names[c])]
+    usual += [c for c in keys if words.words(table.names[c])[1:][-1:] == ["id"]]
+    usual += [c for name in words.ROLES["node"] for c, key in keys.items() if key == name]
+    usual.sort(key=lambda column: keys[column] not in ("node", "nodeid"))
     measures = {c for role in _MEASURES for c in words.columns_for(role, table.names)}
     rest = [column for column in keys if column not in last and column not in measures]
     others = [c for c in rest[:20] if not table.holds_numbers(c)]
     if rest and (len(rest) > 1 or measures or not last):
         others.append(rest[0])
-    likely = [column for column in usual + others if column not in last] + last
+    likely = [column for column in usual + others if column not in (*last, *measures)] + last
     return list(dict.fromkeys(likely)) or table.filled[:1]

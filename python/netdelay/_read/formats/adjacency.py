@@ -30,7 +30,7 @@ def is_matrix(table: Table) -> bool:
         return False
     if _has_row_labels(table.headed()):
         return True
-    if words.columns_for("source", table.names) or words.numbered_pair(table.names):
+    if words.columns_for("source", table.names):
         return False
     if not all(table.holds_numbers(column) for column in table.filled[:50]):
         return False

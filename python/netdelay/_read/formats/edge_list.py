@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 
-import numpy as np
-
 from netdelay._errors import InputError
 from netdelay._labels import Labels, fold, shown
 from netdelay._model import Flags
@@ -113,8 +111,14 @@ def _with_settled_header(table: TextTable, ends: list[int]) -> tuple[TextTable, 
     """Decides from the whole file whether the first row is a header or a link."""
     coded = table.nodes_in(ends)
     if table.has_header:
-        again = Labels(coded[0]).find_written(np.array([table.names[end] for end in ends], object))
-        if table.header_is_sure or (again < 0).all() or table.context.columns:
+        names, distinct = [table.names[end] for end in ends], coded[0]
+        again = [distinct.dtype == object and (distinct == name).any() for name in names]
+        if table.header_is_sure and all(again) and len(table.filled) == 2:
+            table.context.notes.warn(
+                f"{table.name}: {table.titles(ends)} was read as a header, though nodes have these "
+                f"names too; settle it with {_SETTLE}"
+            )
+        if table.header_is_sure or not any(again) or table.context.columns:
             return table, coded
         table = table.headless()
         return table, table.nodes_in(ends)
@@ -141,7 +145,8 @@ def _first_row_is_header(table: TextTable, ends: list[int], coded: Coded) -> boo
         return False
     doubt = f"{table.where(0)} ({', '.join(map(shown, first))}) may be a header or a link"
     forms = {_form(str(label)) for label in labels[2:1000].tolist()}
-    if forms.issuperset(map(_form, first)) and len(forms) <= 4:
+    are_codes = len(forms) <= 4 and all("9" in form or "aaa" not in form for form in forms)
+    if are_codes and forms.issuperset(map(_form, first)):
         table.context.notes.warn(f"{doubt}, and was read as a link; settle it with {_SETTLE}")
         return False
     if words.numbered_pair(first) or any(map(words.is_known, first)) or first == ["u", "v"]:

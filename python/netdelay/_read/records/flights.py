@@ -28,12 +28,10 @@ def flight_network(table: Table, summary: str, carrier: str | None) -> tuple[Par
     served[origins] = served[destinations] = True
     moved = (np.cumsum(served) - 1).astype(np.uint32)
     labels, origins, destinations = Labels(airports[served]), moved[origins], moved[destinations]
-    for flights, fate in (
-        (np.isnan(minutes), "with no delay on record"),
-        (minutes < 0, "that were early"),
-    ):
-        if flights.any():
-            notes.add(f"{table.name}: counted 0 for {counted(int(flights.sum()), 'flight')} {fate}")
+    if blank := int(np.isnan(minutes).sum()):
+        notes.add(f"{table.name}: counted 0 for {counted(blank, 'flight')} with no delay on record")
+    if early := int((minutes < 0).sum()):
+        notes.add(f"{table.name}: counted 0 for {counted(early, 'early flight')}")
     totals = np.bincount(origins, np.where(minutes > 0, minutes, 0), len(labels))
     departures = np.bincount(origins, minlength=len(labels))
     delays = totals / np.maximum(departures, 1) if summary == "average" else totals.astype(float)

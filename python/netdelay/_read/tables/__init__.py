@@ -9,10 +9,12 @@ from netdelay._errors import InputError
 from netdelay._labels import Labels
 from netdelay._read.context import Context
 from netdelay._read.source import Source, is_source, open_source
+from netdelay._read.span import Span
 from netdelay._read.tables.base import Table
 from netdelay._read.tables.frames import frame_table, is_frame, is_parquet, parquet_table
 from netdelay._read.tables.json_records import is_json, json_table
 from netdelay._read.tables.layout import text_table
+from netdelay._read.tables.text import fixed_table
 from netdelay._read.tables.workbook import is_workbook, workbook_table
 
 
@@ -37,7 +39,8 @@ def other_table(
     """A table beside the network's own, and the column named after its path, if any."""
     context = context.for_other_files()
     if is_frame(given):
-        return frame_table(given, context, f"the {role} table"), None
+        of_nodes = role not in ("source", "demand", "time")
+        return frame_table(given, context, f"the {role} table", of_nodes=of_nodes), None
     source = given if isinstance(given, Source) else open_source(given, context)
     texts = () if labels is None or labels.are_integers else labels.all
     table = _open(source, role, "".join({"#", "%"} & {str(label)[:1] for label in texts}))
@@ -54,6 +57,10 @@ def _open(source: Source, role: str, marked_labels: str) -> Table:
         table, kind = json_table(source), "JSON records"
     elif re.match(r"(?i)\s*<(\?xml|!doctype|html)", source.head):
         raise InputError(f"{source.name} is a web page or XML that is neither GraphML nor GEXF")
+    elif re.search(r"(?m)^p aux sp co ", source.head):
+        span = Span.whole(source.name, source.text, comments="cp")
+        table = fixed_table(span, source.context, ["", "node", "x", "y"])
+        kind = "DIMACS coordinates"
     else:
         return text_table(source, marked_labels)
     if not table.names:

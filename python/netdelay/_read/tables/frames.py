@@ -21,21 +21,27 @@ def is_frame(given: object) -> bool:
     return hasattr(type(given), "columns") or hasattr(type(given), "column_names")
 
 
-def frame_table(frame: Any, context: Context, name: str = "the data frame") -> MemoryTable:
+def frame_table(
+    frame: Any, context: Context, name: str = "the data frame", *, of_nodes: bool = False
+) -> MemoryTable:
     if hasattr(type(frame), "collect"):
         frame = frame.collect()
     if hasattr(type(frame), "iloc"):
-        return _pandas_table(frame, context, name)
+        return _pandas_table(frame, context, name, of_nodes)
     if hasattr(type(frame), "column_names"):
         return MemoryTable(name, context, frame.column_names, lambda i: _arrow(frame.column(i)))
     return MemoryTable(name, context, frame.columns, lambda i: frame[frame.columns[i]].to_numpy())
 
 
-def _pandas_table(frame: Any, context: Context, name: str) -> MemoryTable:
-    """An index that is more than row numbers becomes the first columns."""
+def _pandas_table(frame: Any, context: Context, name: str, of_nodes: bool) -> MemoryTable:
+    """The index becomes the first columns where it may hold nodes."""
     index, names = frame.index, list(frame.columns)
     is_square = len(names) == len(index) and set(names) == set(index)
-    if is_square or any(index.names) or index.dtype.kind not in "iu" or len(names) == 1:
+    has_labels = any(index.names) or index.dtype.kind not in "iu" or len(names) == 1
+    if names == list(range(len(names))):  # pandas numbers the columns that have no names.
+        names, is_square, of_nodes = [""] * len(names), False, False
+        has_labels = len(names) == 1
+    if of_nodes or is_square or has_labels:
         frame = frame.reset_index(allow_duplicates=True)
         names = [level or "" for level in index.names] + names
 

@@ -17,7 +17,9 @@ from netdelay._read.tables.text import SAMPLE_BYTES, SAMPLE_ROWS, TextTable
 _COMMENTS = "#%"
 _MOST_TITLE_ROWS = 12
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.IGNORECASE)
-_ENCLOSED = re.compile(r'"[^"]*"|\{.*\}')
+_ENCLOSED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"|\{[^{}\n]*\}')
+_REMARK = re.compile(r"[#%]+(\s|$)")
+_TAG = re.compile(r"[#%]\w")
 
 
 def text_table(source: Source, marked_labels: str = "") -> TextTable:
@@ -30,7 +32,7 @@ def text_table(source: Source, marked_labels: str = "") -> TextTable:
     span = Span.whole(source.name, source.text, _COMMENTS, None if mark == " " else mark)
     if hint:
         span = span.between(len(hint[0].encode()) - 1, span.end)
-    span = _without_false_comments(span, marked_labels)
+    span = _without_false_comments(span, marked_labels, source.context)
     table = table_in(span, source.context)
     name = next((name for name, known in SEPARATORS.items() if known == mark), shown(mark))
     source.understand(f"{name}-separated")
@@ -69,7 +71,7 @@ def table_in(span: Span, context: Context, *, typed: bool = False) -> TextTable:
 def _separator(lines: list[str]) -> str:
     """The first mark that every row holds, once any title is past."""
     kept = [line for line in lines if line.strip() and line.lstrip()[0] not in _COMMENTS]
-    bare = _ENCLOSED.sub("q", "\n".join(kept or lines)).split("\n")
+    bare = _ENCLOSED.sub("q", "\n".join(kept or filter(None, lines))).split("\n")
     bare = [re.sub(r"\s+;$", "", line.strip(" ")) for line in bare]
     late = bare[len(bare) // 2 :]
     for mark in "\t;,|":
@@ -101,20 +103,37 @@ def _are_spaced_figures(lines: list[str], mark: str) -> bool:
     )
 
 
-def _without_false_comments(span: Span, marked_labels: str) -> Span:
+def _without_false_comments(span: Span, marked_labels: str, context: Context) -> Span:
     """Where labels such as #python occur, only `# ` opens a comment, and only above the table."""
-    rows = span.rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)
-    marks = set(marked_labels) | {
-        row.cells[1][0] for row in rows if len(row.cells) > 1 and len(row.cells[1]) > 1
-    }
-    everything = replace(span, comments="").rows(SAMPLE_ROWS, most_bytes=SAMPLE_BYTES)
-    if not rows and all(re.match(r"[#%]\w", row.cells[0]) for row in everything[-1:]):
-        marks |= {row.cells[1][:1] for row in everything[-1:] if len(row.cells) > 1}
+    everything = _sample_with_comments(span)
+    pairs = [row for row in everything if len(row.cells) > 1 and not _REMARK.match(row.cells[0])]
+    pairs = [row for row in pairs if not _is_worded(row.cells)]
+    marks = set(marked_labels) | {row.cells[1][0] for row in pairs if _TAG.match(row.cells[1])}
+    width = len(pairs[-1].cells) if pairs else 0
+    for row in pairs:
+        label = row.cells[0]
+        is_like_a_row = len(row.cells) == width and all(
+            is_word(other.cells[0]) for other in pairs[-1:]
+        )
+        if _TAG.match(label) and label[0] not in marks and is_like_a_row:
+            context.notes.warn(
+                f"{span.name}, line {row.line}: skipped {shown(label)} and its like as comments; "
+                "if they are labels, put them in quotes"
+            )
+            break
     if marks.isdisjoint(_COMMENTS):
         return span
-    first = next((row for row in everything if not re.match(r"[#%]+(\s|$)", row.cells[0])), None)
+    first = next((row for row in everything if not _REMARK.match(row.cells[0])), None)
     comments = "".join(mark for mark in _COMMENTS if mark not in marks)
-    return replace(span if first is None else span.starting_at(first), comments=comments)
+    if first is not None:
+        span = replace(span, start=span.start + first.start, line=first.line)
+    return replace(span, comments=comments)
+
+
+def _sample_with_comments(span: Span) -> list[Row]:
+    """Quotes are disarmed, as a comment may hold a stray one and a quoted label is no comment."""
+    text = span.data[span.start : span.start + HEAD_BYTES].replace(b'"', b"'")
+    return replace(span, data=text, start=0, end=len(text), comments="").rows(SAMPLE_ROWS)
 
 
 def _is_worded(cells: list[str]) -> bool:
@@ -161,9 +180,11 @@ def _title_rows(rows: list[Row], width: int, *, spaced: bool) -> int:
         is_set_apart = rows[index].line > rows[index - 1].line + 1
         if is_set_apart and _words_above_numbers(top[index], below) and not _has_twin(rows, index):
             return index
+    is_numeric = all(is_figure(cell) for row in rows[len(rows) // 2 :][:20] for cell in row.cells)
     for index, cells in enumerate(top):
         is_lone = sum(map(bool, cells)) == 1 and width > 1
         is_prose = spaced and len(cells) > width > 1 and any(map(is_word, cells[width:]))
+        is_prose |= is_numeric and len(cells) != width and all(map(is_word, cells[:2])) and spaced
         if not (is_lone or is_prose):
             return index
     return 0

@@ -84,6 +84,8 @@ class MemoryTable(Table):
             return array.astype(np.float64)
         if array.dtype.kind == "m":
             return np.asarray(array / np.timedelta64(1, "s"))
+        if set(map(type, array.tolist())) <= {float, type(None)}:
+            return np.array(array.tolist(), np.float64)
         labels, (codes,) = number_columns([_as_labels(array)])
         values = [self._number(label) for label in labels.tolist()]
         if None in values:
