@@ -4,11 +4,16 @@
 //! the whole text. General CSV readers do not serve: these files also split on runs of spaces, have
 //! several comment marks, and put spaces before quotes.
 
+mod dictionary;
+mod integers;
 mod labels;
 mod numbers;
+mod pass;
 mod rows;
 
-pub use labels::{Labels, Numbered, number_integers, read_labels};
+pub use dictionary::Texts;
+pub use integers::number_integers;
+pub use labels::{Labels, Numbered, read_labels};
 pub use numbers::{Cell, Lines, Numbers, parse_number, read_lines, read_numbers};
 pub use rows::{Row, Survey, Text, read_rows};
 
@@ -29,8 +34,8 @@ pub enum Error {
         /// What is wrong there.
         cause: String,
     },
-    /// There are more distinct labels than 32 bits can number.
-    #[error("more than 4,294,967,295 nodes")]
+    /// There are more distinct labels than the memory, or 30 bits, can hold.
+    #[error("too many different labels")]
     TooManyNodes,
     /// The caller asked for the work to stop.
     #[error("interrupted")]

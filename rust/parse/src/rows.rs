@@ -33,6 +33,20 @@ pub struct Survey {
     pub comments: usize,
 }
 
+impl Survey {
+    /// Adds a later part of the text, whose lines were counted from `first_line`.
+    pub(crate) fn add(&mut self, part: Self, first_line: usize) {
+        if part.rows > 0 && (self.rows == 0 || part.narrowest.0 < self.narrowest.0) {
+            self.narrowest = (part.narrowest.0, part.narrowest.1 + first_line);
+        }
+        if part.widest.0 > self.widest.0 {
+            self.widest = (part.widest.0, part.widest.1 + first_line);
+        }
+        self.rows += part.rows;
+        self.comments += part.comments;
+    }
+}
+
 /// A row of a sample.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Row {
@@ -67,30 +81,47 @@ pub fn read_rows(
 
 /// A cell as text, its doubled quotes made single.
 pub(crate) fn unescape(cell: &[u8]) -> Cow<'_, str> {
-    let text = String::from_utf8_lossy(cell);
-    if text.contains("\"\"") { text.replace("\"\"", "\"").into() } else { text }
+    let text = str::from_utf8(cell).map_or_else(|_| String::from_utf8_lossy(cell), Cow::from);
+    if cell.contains(&b'"') { text.replace("\"\"", "\"").into() } else { text }
 }
 
 /// A cursor over the rows of a text.
-pub(crate) struct Rows<'a> {
+pub(crate) struct Rows<'a, 's> {
     text: Text<'a>,
-    stop: Stop<'a>,
+    stop: Stop<'s>,
     ends_cell: [bool; 256],
+    opens_plain_cell: [bool; 256],
     at: usize,
-    next_line: usize,
+    pub next_line: usize,
     start: usize,
     pub line: usize,
     pub cells: Vec<&'a [u8]>,
     pub survey: Survey,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(text: Text<'a>, stop: Stop<'a>) -> Self {
+impl<'a, 's> Rows<'a, 's> {
+    pub fn new(text: Text<'a>, stop: Stop<'s>) -> Self {
         let mut ends_cell = [false; 256];
         let separators = text.separator.map_or(*b" \t", |separator| [separator; 2]);
         separators.iter().chain(b"\r\n").for_each(|&byte| ends_cell[usize::from(byte)] = true);
+        let opens_plain_cell = std::array::from_fn(|index| {
+            let byte = index as u8;
+            let is_special = b"\"{#".contains(&byte) || text.comments.contains(&byte);
+            byte.is_ascii_graphic() && !is_special && !ends_cell[index]
+        });
         let (line, cells, survey) = (text.first_line, Vec::new(), Survey::default());
-        Self { text, stop, ends_cell, at: 0, next_line: line, start: 0, line, cells, survey }
+        Self {
+            text,
+            stop,
+            ends_cell,
+            opens_plain_cell,
+            at: 0,
+            next_line: line,
+            start: 0,
+            line,
+            cells,
+            survey,
+        }
     }
 
     /// Moves to the next row that holds something. `false` at the end.
@@ -120,6 +151,11 @@ impl<'a> Rows<'a> {
         while self.at < bytes.len() {
             poll(self.stop, self.next_line)?;
             (self.start, self.line) = (self.at, self.next_line);
+            if let Some(next) = self.split_plain() {
+                (self.at, self.next_line) = (next, self.next_line + 1);
+                return Ok(true);
+            }
+            self.cells.clear();
             let at = self.after_blanks(self.at);
             let is_comment = self.text.comments.iter().any(|mark| bytes.get(at) == Some(mark));
             let end = if is_comment { self.end_of_line(at) } else { self.split(at)? };
@@ -143,8 +179,47 @@ impl<'a> Rows<'a> {
         Error::Input { line: self.line, cause: cause.into() }
     }
 
-    /// Fills `cells` from `at`, and returns where the row ends.
+    /// The quick way through a row with nothing to trim, unquote or skip. Returns the next start.
     #[inline(always)]
+    fn split_plain(&mut self) -> Option<usize> {
+        let (bytes, mut at) = (self.text.bytes, self.at);
+        while self.opens_plain_cell[usize::from(*bytes.get(at)?)] {
+            let end = self.end_of_cell(at);
+            if !bytes[end - 1].is_ascii_graphic() || end - self.start > LONGEST_LINE {
+                return None;
+            }
+            self.cells.push(&bytes[at..end]);
+            at = end + 1;
+            match *bytes.get(end)? {
+                b'\n' => return Some(at),
+                b'\r' => return Some(at + usize::from(bytes.get(at) == Some(&b'\n'))),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Looks at eight bytes at a time for the separator, or for a tab or line ending.
+    #[inline(always)]
+    fn end_of_cell(&self, mut at: usize) -> usize {
+        const EACH: u64 = u64::from_le_bytes([1; 8]);
+        let below = |word: u64, limit: u64| word.wrapping_sub(limit * EACH) & !word & (0x80 * EACH);
+        let separators = u64::from(self.text.separator.unwrap_or(b' ')) * EACH;
+        while let Some(&eight) = self.text.bytes[at..].first_chunk() {
+            let word = u64::from_le_bytes(eight);
+            let found = below(word ^ separators, 1) | below(word, 14);
+            at += found.trailing_zeros() as usize / 8;
+            if found != 0 {
+                break;
+            }
+        }
+        while !self.is_end_of_cell(at) {
+            at += 1;
+        }
+        at
+    }
+
+    /// Fills `cells` from `at`, and returns where the row ends.
     fn split(&mut self, mut at: usize) -> Result<usize> {
         let bytes = self.text.bytes;
         let spaced = self.text.separator.is_none();
@@ -158,10 +233,8 @@ impl<'a> Rows<'a> {
                 _ => None,
             };
             let (cell, end) = special.unwrap_or_else(|| {
-                let rest = &bytes[at..];
-                let length = rest.iter().position(|&byte| self.ends_cell[usize::from(byte)]);
-                let length = length.unwrap_or(rest.len());
-                (&rest[..length], at + length)
+                let end = self.end_of_cell(at);
+                (&bytes[at..end], end)
             });
             self.cells.push(trim(cell));
             if end - self.start > LONGEST_LINE {
@@ -176,7 +249,6 @@ impl<'a> Rows<'a> {
     }
 
     /// The inside of a quoted cell and where the cell ends, or `None` if the quote is only text.
-    #[cold]
     fn quoted(&mut self, open: usize) -> Result<Option<(&'a [u8], usize)>> {
         let bytes = self.text.bytes;
         let mut close = open + 1;
@@ -215,6 +287,7 @@ impl<'a> Rows<'a> {
         self.cells.len() >= 2 && self.text.comments.contains(&self.text.bytes[at])
     }
 
+    #[inline(always)]
     fn is_end_of_cell(&self, at: usize) -> bool {
         self.text.bytes.get(at).is_none_or(|&byte| self.ends_cell[usize::from(byte)])
     }

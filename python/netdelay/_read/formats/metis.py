@@ -44,15 +44,17 @@ def recognises(source: Source) -> bool:
     is_whole = len(source.text) <= HEAD_BYTES
     lines = source.head.lstrip().split("\n")
     lines = lines if is_whole and lines[-1] else lines[:-1]
-    rows = [line.split() for line in lines if not line.lstrip().startswith("%")]
-    while rows and not rows[0]:
-        rows.pop(0)
-    header = _Header.of(rows[0]) if rows else None
+    rows = (line.split() for line in lines if not line.lstrip().startswith("%"))
+    first = next(filter(None, rows), [])
+    header = _Header.of(first)
     if header is None:
         return False
-    body, widths = rows[1:], {len(row) for row in rows if row}
+    body = list(rows)
+    widths = {len(row) for row in (first, *body) if row}
+    if any(body[header.nodes :]):
+        return False
     lists = [row[len(header.node_values) :: header.stride] for row in body]
-    if any(body[header.nodes :]) or not all(is_count(cell) for row in lists for cell in row):
+    if not all(is_count(cell) for row in lists for cell in row):
         return False
     if not any(body):
         return not is_whole or (header.links == 0 and len(body) >= header.nodes > 1)

@@ -28,7 +28,7 @@ def text_table(source: Source, marked_labels: str = "") -> TextTable:
     lines = source.head.split("\n")[1 if hint else 0 :]
     if len(source.text) > HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    mark = source.context.separator_mark or (hint[1] if hint else _separator(lines))
+    mark = source.context.separator_mark or (hint[1] if hint else _separator(lines[:SAMPLE_ROWS]))
     span = Span.whole(source.name, source.text, _COMMENTS, None if mark == " " else mark)
     if hint:
         span = span.between(len(hint[0].encode()) - 1, span.end)
@@ -107,14 +107,11 @@ def _without_false_comments(span: Span, marked_labels: str, context: Context) ->
     """Where labels such as #python occur, only `# ` opens a comment, and only above the table."""
     everything = _sample_with_comments(span)
     pairs = [row for row in everything if len(row.cells) > 1 and not _REMARK.match(row.cells[0])]
-    pairs = [row for row in pairs if not _is_worded(row.cells)]
+    width, is_of_words = (len(pairs[-1].cells), is_word(pairs[-1].cells[0])) if pairs else (0, False)
+    pairs = [row for row in pairs if any(map(_TAG.match, row.cells[:2])) and not _is_worded(row.cells)]
     marks = set(marked_labels) | {row.cells[1][0] for row in pairs if _TAG.match(row.cells[1])}
-    width = len(pairs[-1].cells) if pairs else 0
     for row in pairs:
-        label = row.cells[0]
-        is_like_a_row = len(row.cells) == width and all(
-            is_word(other.cells[0]) for other in pairs[-1:]
-        )
+        label, is_like_a_row = row.cells[0], is_of_words and len(row.cells) == width
         if _TAG.match(label) and label[0] not in marks and is_like_a_row:
             context.notes.warn(
                 f"{span.name}, line {row.line}: skipped {shown(label)} and its like as comments; "
