@@ -189,7 +189,7 @@ def test_a_file_without_its_last_line_is_an_error(save, name):
 def test_a_document_cut_anywhere_is_an_error(save, name):
     text = SAMPLES[name][0]
     for size in range(20, len(text), 7):
-        with pytest.raises(InputError, match="cut off|damaged"):
+        with pytest.raises(InputError, match=r"cut off|damaged"):
             nd.read(save(text[:size]))
 
 

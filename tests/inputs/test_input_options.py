@@ -53,7 +53,8 @@ def test_info_shows_how_the_files_were_understood(save, capsys):
 
 def test_packed_standard_input_and_no_heavy_imports():
     program = (
-        "import sys, netdelay; print(netdelay.read('-', posts='-', default_delay=0).delays.tolist(),"
+        "import sys, netdelay as nd; print(nd.read('-', posts='-', default_delay=0)"
+        ".delays.tolist(),"
         "{'scipy', 'pandas', 'networkx', 'matplotlib', 'pyarrow'} & set(sys.modules))"
     )
     log = gzip.compress(b"1 2 100\n1 3 160\n")

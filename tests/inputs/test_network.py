@@ -83,7 +83,7 @@ def test_bad_input_names_the_cause(arguments, cause):
 
 
 def test_delays_for_strangers_are_counted():
-    with pytest.warns(nd.NetdelayWarning, match="2 nodes .* lacks") as caught:
+    with pytest.warns(nd.NetdelayWarning, match=r"2 nodes .* lacks") as caught:
         PATH.with_delays(dict.fromkeys("abcdxy", 1))
     assert caught[0].filename == __file__
 

@@ -1,5 +1,6 @@
 """The shared data, against other readers, the files' own headers and the known answers."""
 
+import io
 import json
 import zipfile
 
@@ -54,7 +55,7 @@ def test_edge_lists_against_pandas(real_data, name, options):
 )
 def test_graphml_against_networkx_and_its_gml_twin(real_data, name):
     path = real_data / name
-    file = zipfile.ZipFile(path).open(path.stem) if path.suffix == ".zip" else path
+    file = io.BytesIO(zipfile.Path(path, path.stem).read_bytes()) if path.suffix == ".zip" else path
     graph, network = nx.read_graphml(file, node_type=int), nd.read(path)
     pair = tuple if graph.is_directed() else frozenset
     assert network.nodes == tuple(graph)

@@ -53,7 +53,7 @@ def test_one_speed_for_each_node(save):
     edges = save("a b\n")
     for speeds in (save("a 50\nb 0\n"), {"a": 50, "b": 0}, save("id,mph,lanes\na,50,2\nb,,2\n")):
         assert by_node(nd.read(edges, speeds=speeds, default_delay=99)) == {"a": 30, "b": 99}
-    with pytest.raises(InputError, match="speed of node 'b' .*negative"):
+    with pytest.raises(InputError, match=r"speed of node 'b' .*negative"):
         nd.read(edges, speeds=save("a 50\nb -1\n"))
     with pytest.raises(InputError, match="delays and speeds each give"):
         nd.read(edges, 1, speeds={"a": 1})
@@ -79,7 +79,7 @@ def test_times_of_posts(save, early, late):
 
 def test_doubtful_dates_are_named(save):
     edges, log = save("a a"), save("a,03/04/2026\na,04/04/2026\n")
-    with pytest.raises(InputError, match="line 1: '03/04/2026'.*--dates"):
+    with pytest.raises(InputError, match=r"line 1: '03/04/2026'.*--dates"):
         nd.read(edges, posts=log)
     days = [nd.read(edges, posts=log, dates=order).delays[0] / 86400 for order in ("dmy", "mdy")]
     assert days == [1, 31]

@@ -8,6 +8,7 @@ import lzma
 import sys
 import tarfile
 import zipfile
+from itertools import pairwise
 
 import openpyxl
 import pandas as pd
@@ -112,10 +113,10 @@ def test_every_style_reads_as_the_clean_file(save, style):
 @pytest.mark.parametrize("header", ["", "source,target\n"])
 def test_odd_labels_stay_as_written(save, header):
     labels = ["NA", "NaN", "null", "007", "7", "1e5", "C#", "São Paulo", "-0", "1.50", "NA"]
-    network = nd.read(save(header + written(zip(labels, labels[1:], strict=False))))
+    network = nd.read(save(header + written(pairwise(labels))))
     assert (network.nodes, network.num_edges) == (tuple(labels[:-1]), 10)
     delays = {label: index for index, label in enumerate(labels[:-1])}
-    edges = save(header + written(zip(labels, labels[1:], strict=False)))
+    edges = save(header + written(pairwise(labels)))
     assert by_node(nd.read(edges, save(written(delays.items())))) == delays
 
 
@@ -193,7 +194,7 @@ def test_a_doubtful_number_is_settled_by_the_file_or_named(save):
     with pytest.raises(InputError, match=r"line 1: '1,234'.*--decimal"):
         nd.read(edges, doubtful)
     assert [nd.read(edges, doubtful, decimal=mark).delays[0] for mark in ".,"] == [1234, 1.234]
-    with pytest.warns(NetdelayWarning, match="read as 1.234.*--decimal"):
+    with pytest.warns(NetdelayWarning, match=r"read as 1.234.*--decimal"):
         nd.read(edges, save("a;1,234\nb;2\n"))
 
 
@@ -344,7 +345,7 @@ def test_further_columns_count_only_when_asked_for(save):
     assert link_delays(nd.read(path, link_delays=save("b a 9\nb c 8\n")))["a", "b"] == 9
     assert link_delays(nd.read(save("1 2 {'time': 3}\n"), link_delays="time")) == {(1, 2): 3}
     assert nd.read(save("Source,Target,Type\na,b,Directed\n")).directed
-    with pytest.raises(InputError, match="column of the links.*--link-delays"):
+    with pytest.raises(InputError, match=r"column of the links.*--link-delays"):
         nd.read(path, "time")
     with pytest.raises(InputError, match="no column 'tme'; its columns are 'from'"):
         nd.read(path, link_delays="tme")

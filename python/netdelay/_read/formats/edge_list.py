@@ -112,7 +112,9 @@ def _with_settled_header(table: TextTable, ends: list[int]) -> tuple[TextTable, 
     coded = table.nodes_in(ends)
     if table.has_header:
         names, distinct = [table.names[end] for end in ends], coded[0]
-        is_in_doubt = distinct.dtype == object and (not table.header_is_sure or len(distinct) < 50_000)
+        is_in_doubt = distinct.dtype == object and (
+            not table.header_is_sure or len(distinct) < 50_000
+        )
         again = [is_in_doubt and (distinct == name).any() for name in names]
         if table.header_is_sure and all(again) and len(table.filled) == 2:
             table.context.notes.warn(

@@ -107,8 +107,12 @@ def _without_false_comments(span: Span, marked_labels: str, context: Context) ->
     """Where labels such as #python occur, only `# ` opens a comment, and only above the table."""
     everything = _sample_with_comments(span)
     pairs = [row for row in everything if len(row.cells) > 1 and not _REMARK.match(row.cells[0])]
-    width, is_of_words = (len(pairs[-1].cells), is_word(pairs[-1].cells[0])) if pairs else (0, False)
-    pairs = [row for row in pairs if any(map(_TAG.match, row.cells[:2])) and not _is_worded(row.cells)]
+    width, is_of_words = (
+        (len(pairs[-1].cells), is_word(pairs[-1].cells[0])) if pairs else (0, False)
+    )
+    pairs = [
+        row for row in pairs if any(map(_TAG.match, row.cells[:2])) and not _is_worded(row.cells)
+    ]
     marks = set(marked_labels) | {row.cells[1][0] for row in pairs if _TAG.match(row.cells[1])}
     for row in pairs:
         label, is_like_a_row = row.cells[0], is_of_words and len(row.cells) == width
