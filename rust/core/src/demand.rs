@@ -23,6 +23,8 @@ pub(crate) struct Trips {
     pub form: Form,
     /// The demand from each node to the rest of its component. Direction may put some out of reach.
     pub leaving: Vec<f64>,
+    /// The sum of `leaving`.
+    pub total: f64,
     /// The nodes with any such demand, ascending.
     pub origins: Vec<Node>,
     /// The pairs with demand that lie in two components, and their demand.
@@ -89,7 +91,7 @@ impl Trips {
             }
         };
         let origins = graph.nodes().filter(|&node| leaving[node as usize] > 0.0).collect();
-        Ok(Self { form, leaving, origins, severed })
+        Ok(Self { form, total: leaving.iter().sum(), leaving, origins, severed })
     }
 
     pub fn weight(&self, origin: Node, destination: Node) -> f64 {
@@ -141,9 +143,9 @@ fn product(weights: Option<Vec<f64>>, graph: &Graph) -> (Form, Vec<f64>, (f64, f
 }
 
 fn listed(mut pairs: Vec<(Node, Node, f64)>, graph: &Graph) -> (Form, Vec<f64>, (f64, f64)) {
-    use rayon::prelude::*;
+    
     pairs.retain(|&(origin, destination, weight)| origin != destination && weight > 0.0);
-    pairs.par_sort_by_key(|pair| (pair.0, pair.1));
+    pairs.sort_by_key(|pair| (pair.0, pair.1));
     let component = graph.components();
     let mut severed = (0.0, 0.0);
     let mut leaving = vec![0.0; graph.num_nodes()];

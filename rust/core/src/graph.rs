@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::control::Control;
+use crate::parallel;
 use crate::error::{Result, refuse};
 use crate::layout::Layout;
 
@@ -101,7 +100,7 @@ fn group<E: Copy + Default + Ord + Send>(
         bands.push((bounds, band));
         rest = tail;
     }
-    bands.into_par_iter().try_for_each(|(bounds, band)| {
+    parallel::each(bands, |(bounds, band)| {
         for row in bounds.windows(2) {
             band[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
         }

@@ -1,12 +1,10 @@
-//! One call's context: the problem, the limits, and the threads' shared work loop.
+//! One call's context: the problem, and the limits on working on it.
 
 use std::any::Any;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use rayon::prelude::*;
-
 use crate::control::Control;
+use crate::parallel;
 use crate::error::{Result, refuse};
 use crate::problem::Problem;
 use crate::search::{Folding, Kernel, Width};
@@ -78,7 +76,7 @@ impl<'a> Job<'a> {
     /// How many workers fit when each takes `each` bytes beside `shared`.
     pub(crate) fn workers(&self, shared: usize, each: usize, what: &str) -> Result<usize> {
         let spare = self.reserve(shared.saturating_add(each), what, RAISE_LIMIT)?;
-        Ok(rayon::current_num_threads().min(1 + spare / each.max(1)))
+        Ok(parallel::threads().min(1 + spare / each.max(1)))
     }
 
     /// A ceiling on the folded network and the arrays of one value for each node.
@@ -88,32 +86,7 @@ impl<'a> Job<'a> {
         graph.num_nodes() * 96 + graph.num_arcs() * per_arc * self.problem.directions().len()
     }
 
-    /// Runs `task` on `0..count` with at most `workers` workspaces, and returns results in order.
-    pub(crate) fn spread<W, R: Send>(
-        &self,
-        count: usize,
-        workers: usize,
-        workspace: impl Fn() -> Result<W> + Sync,
-        task: impl Fn(&mut W, usize) -> Result<R> + Sync,
-    ) -> Result<Vec<R>> {
-        let next = AtomicUsize::new(0);
-        let work = |_| {
-            let mut workspace = workspace()?;
-            let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            let run = |index| {
-                let result = self.control.check().and_then(|()| task(&mut workspace, index));
-                // After a failure the other workers find nothing left to do.
-                result.map(|value| (index, value)).inspect_err(|_| next.store(count, Relaxed))
-            };
-            indices.take_while(|&index| index < count).map(run).collect::<Result<Vec<_>>>()
-        };
-        let shares: Vec<_> =
-            (0..workers.min(count)).into_par_iter().map(work).collect::<Result<_>>()?;
-        let mut results: Vec<_> = shares.into_iter().flatten().collect();
-        results.sort_unstable_by_key(|result| result.0);
-        Ok(results.into_iter().map(|result| result.1).collect())
     }
-}
 
 pub(crate) const RAISE_LIMIT: &str = "raise max_memory (--max-memory) or free some memory";
 

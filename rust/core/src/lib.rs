@@ -29,6 +29,7 @@ mod graph;
 mod job;
 mod layout;
 pub mod measures;
+mod parallel;
 mod problem;
 mod sampling;
 mod score;

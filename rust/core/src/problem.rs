@@ -66,7 +66,7 @@ impl Problem {
         }
         let trips = Trips::new(demand, &graph)?;
         let longest: f64 = delays.iter().chain(graph.link_delays()).sum();
-        let demand = trips.leaving.iter().sum::<f64>() + trips.severed.1;
+        let demand = trips.total + trips.severed.1;
         // Squares of totals appear in the error bars.
         if longest.max(1.0) * demand.max(1.0) > 1e150 {
             refuse!("the delays and demand are too large to add up; use a larger unit for them");
@@ -120,7 +120,8 @@ impl Problem {
         let room = self.delays[node as usize] - self.floor(node);
         match self.step {
             Some(step) if room > 0.0 => {
-((room - STEP_DUST * self.delays[node as usize]) / step).ceil().max(1.0) as u32 }
+                ((room - STEP_DUST * self.delays[node as usize]) / step).ceil().max(1.0) as u32
+            }
             _ => u32::from(room > 0.0),
         }
     }

@@ -5,12 +5,11 @@
 //! the tree of shortest paths to `v`, give a ceiling on `v`'s gain. The ceiling is taken afresh at
 //! each pick, so it does not assume that gains only shrink.
 
-use rayon::prelude::*;
-
 use super::panel::Origin;
 use super::table::{Offer, Table};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::search::{Number, simd};
@@ -50,18 +49,14 @@ pub(super) fn contenders<T: Number>(
     let mut bids = Vec::new();
     for rows in ROWS {
         let group = (problem.num_nodes() / rows).max(2) as u32;
-        let used = waiting.par_iter_mut().with_min_len(4).map_init(
-            Tree::default,
-            |tree, (ceiling, offer)| {
-                table.job.control.check()?;
-                let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
-                *ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
-                Ok(rows * table.panels[0].shape.row_lines::<T>()
-                    + LINES_PER_ARC * problem.graph.num_arcs())
-            },
-        );
-        table.work += used.sum::<Result<usize>>()?;
-        waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let used = parallel::map_with(&mut waiting, parallel::threads(), || Ok(Tree::default()), |tree, (ceiling, offer)| {
+table.job.control.check()?;
+let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
+*ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
+Ok(rows * table.panels[0].shape.row_lines::<T>() + LINES_PER_ARC * problem.graph.num_arcs())
+})?;
+table.work += used.into_iter().sum::<usize>();
+waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
         loop {
             waiting.retain(|entry| entry.0 > 0.0 && entry.0 >= floor * MARGIN);
             let leaders = waiting.split_off(waiting.len().saturating_sub(4));

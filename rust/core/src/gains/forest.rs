@@ -67,10 +67,7 @@ impl Loads {
                     let pairs =
                         product.counts.iter().map(|count| count * (count - 1.0)).sum::<f64>();
                     if pairs > reached_pairs {
-                        loads.missed = (
-                            pairs - reached_pairs,
-                            (trips.leaving.iter().sum::<f64>() - reached).max(0.0),
-                        );
+                        loads.missed = (pairs - reached_pairs, (trips.total - reached).max(0.0));
                     }
                 }
                 flows

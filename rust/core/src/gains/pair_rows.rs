@@ -7,9 +7,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::basket::Basket;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::{Job, RAISE_LIMIT};
@@ -56,8 +55,8 @@ impl<T: Number> View<'_, T> {
     #[inline(always)]
     pub fn tally(&mut self, job: &Job, saving: impl Fn(usize, T) -> f64 + Sync) -> Result<()> {
         let stretches =
-            self.savings.par_chunks_mut(STRETCH).zip(self.crossings.par_chunks(STRETCH));
-        stretches.enumerate().try_for_each(|(index, (savings, crossings))| {
+            self.savings.chunks_mut(STRETCH).zip(self.crossings.chunks(STRETCH));
+        parallel::each(stretches.enumerate(), |(index, (savings, crossings))| {
             simd!(job, {
                 for (offset, (total, &crossing)) in savings.iter_mut().zip(crossings).enumerate() {
                     if crossing.is_finite() {
@@ -114,11 +113,11 @@ impl<'a, T: Number> PairRows<'a, T> {
     ) -> Result<Vec<f64>> {
         let (job, scale) = (self.job, self.engine.scale);
         let crossings_for = |engine: &Engine<T>| -> Vec<T> {
-            let crossing = |&node: &Node| match basket.offer(node) {
+            let crossing = |node: Node| match basket.offer(node) {
                 Some(change) => scale.number(job.problem.crossing(node, change.to)),
                 None => T::INFINITY,
             };
-            engine.nodes.par_iter().map(crossing).collect()
+            parallel::convert(&engine.nodes, crossing)
         };
         let mut engine = self.engine.clone();
         let mut crossings = crossings_for(&engine);
@@ -126,7 +125,7 @@ impl<'a, T: Number> PairRows<'a, T> {
         for (index, group) in self.groups.iter().enumerate() {
             if index == self.stored.len() {
                 let fresh = Engine::after(job, scale, &self.picks)?;
-                savings = fresh.nodes.par_iter().map(|&node| savings[engine.slot(node)]).collect();
+                savings = parallel::convert(&fresh.nodes, |node| savings[engine.slot(node)]);
                 (crossings, engine) = (crossings_for(&fresh), fresh);
             }
             let searched;
@@ -150,11 +149,10 @@ impl<'a, T: Number> PairRows<'a, T> {
                 savings,
             })?;
         }
-        let nodes = job.problem.graph.nodes().into_par_iter();
-        Ok(nodes.map(|node| savings[engine.slot(node)] * scale.unit).collect())
-    }
+        Ok(parallel::gather(savings.len(), |node| Some(savings[engine.slot(node as Node)] * scale.unit)))
+}
 
-    pub fn apply(&mut self, change: &Change) -> Result<()> {
+pub fn apply(&mut self, change: &Change) -> Result<()> {
         let (job, engine) = (self.job, &self.engine);
         self.picks.push(change.node);
         if self.stored.is_empty() {
@@ -170,31 +168,28 @@ impl<'a, T: Number> PairRows<'a, T> {
         let in_own_slots = |&direction: &Direction| match mark.row(direction) {
             row if Arc::ptr_eq(engine, &trail.engine) => Cow::Borrowed(row),
             row => Cow::Owned(
-                engine.nodes.par_iter().map(|&node| row[trail.engine.slot(node)]).collect(),
+                parallel::convert(&engine.nodes, |node| row[trail.engine.slot(node)]),
             ),
         };
         let onward: Vec<_> = job.problem.directions().iter().map(in_own_slots).collect();
         let crossing = mark.crossing;
         let slot = engine.slot(change.node);
         let batches = self.groups.iter().zip(&mut self.stored);
-        let blocks: Vec<_> =
-            batches.flat_map(|(group, blocks)| group.batches::<T>().zip(blocks)).collect();
-        blocks.into_par_iter().try_for_each(|((direction, _), block)| {
-            let onward =
-                &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
-            let through = block[slot].plus(crossing);
-            block.par_chunks_mut(16 * STRETCH).zip(onward.par_chunks(16 * STRETCH)).try_for_each(
-                |(lines, onward)| {
-                    simd!(job, {
-                        for (line, &onward) in lines.iter_mut().zip(onward) {
-                            *line = line.least(through.plus(onward));
-                        }
-                    });
-                    job.control.check()
-                },
-            )
-        })
-    }
+        let blocks = batches.flat_map(|(group, blocks)| group.batches::<T>().zip(blocks));
+let stretches = blocks.flat_map(|((direction, _), block)| {
+let onward = &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
+let through = block[slot].plus(crossing);
+block.chunks_mut(16 * STRETCH).zip(onward.chunks(16 * STRETCH)).map(move |stretch| (stretch, through))
+});
+parallel::each(stretches, |((lines, onward), through)| {
+simd!(job, {
+                for (line, &onward) in lines.iter_mut().zip(onward) {
+                    *line = line.least(through.plus(onward));
+                }
+            });
+job.control.check()
+})
+}
 }
 
 fn search<T: Number>(
@@ -202,19 +197,13 @@ fn search<T: Number>(
     engine: &Engine<T>,
     groups: &[Group],
 ) -> Result<Vec<Vec<Block<T>>>> {
-    let batches: Vec<_> = groups.iter().flat_map(Group::batches::<T>).collect();
-    let blocks = job.spread(
-        batches.len(),
-        rayon::current_num_threads(),
-        || Ok(()),
-        |(), index| {
-            let mut block = engine.block()?;
-            engine.search(job, batches[index].0, batches[index].1, &mut block)?;
-            job.control.advance(1);
-            Ok(block)
-        },
-    )?;
-    let mut blocks = blocks.into_iter();
+    let blocks = parallel::map(groups.iter().flat_map(Group::batches::<T>), |(direction, nodes)| {
+let mut block = engine.block()?;
+engine.search(job, direction, nodes, &mut block)?;
+job.control.advance(1);
+Ok(block)
+})?;
+let mut blocks = blocks.into_iter();
     Ok(groups
         .iter()
         .map(|group| blocks.by_ref().take(group.batches::<T>().count()).collect())

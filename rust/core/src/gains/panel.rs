@@ -1,12 +1,11 @@
 //! A stored matrix of inner distances, with the weight of each of its trips.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
-
-use rayon::prelude::*;
+use std::sync::Arc;
 
 use super::reach::reach;
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -93,7 +92,7 @@ impl Shape {
                 (Weights::Dense(dense.into()), weight)
             }
         };
-        let (weights, factors): (Vec<_>, Vec<_>) = origins.par_iter().map(weigh).unzip();
+        let (weights, factors): (Vec<_>, Vec<_>) = origins.iter().map(weigh).unzip();
         let origins = factors.into_iter().enumerate().map(|(row, weight)| Origin { row, weight });
         let origins = origins.filter(|origin| origin.weight > 0.0).collect();
         Self {
@@ -141,20 +140,13 @@ impl<T: Number> Panel<T> {
         let mut cells = Buffer::<T::Line>::new(shape.rows.len() * row_lines)?;
         let slots: Vec<_> =
             shape.columns.iter().map(|node| node.map(|node| engine.slot(node))).collect();
-        let batches: Vec<_> = shape
-            .rows
-            .chunks(T::LANES)
-            .zip(cells.chunks_mut(T::LANES * row_lines).map(Mutex::new))
-            .collect();
-        job.control.begin("measuring distances", shape.rows.len());
-        let reached = job.spread(
-            batches.len(),
-            workers,
+        let batches = shape.rows.chunks(T::LANES).zip(cells.chunks_mut(T::LANES * row_lines));
+job.control.begin("measuring distances", shape.rows.len());
+        let reached = parallel::map_with(batches, workers,
             || engine.block(),
-            |labels, index| {
-                let (sources, rows) = &batches[index];
+            |labels, (sources, rows)| {
                 engine.search(job, shape.direction, sources, labels)?;
-                let mut rows = rows.lock().unwrap_or_else(|error| error.into_inner());
+                
                 let mut tile = [T::Line::splat(T::ZERO); 64];
                 for (line, slots) in slots.chunks(T::LANES).enumerate() {
                     for (column, slot) in tile.iter_mut().zip(slots) {
@@ -179,8 +171,8 @@ impl<T: Number> Panel<T> {
     }
 
     pub fn copy_from(&mut self, job: &Job, other: &Self) -> Result<()> {
-        let stretches = self.cells.par_chunks_mut(1 << 14).zip(other.cells.par_chunks(1 << 14));
-        stretches.try_for_each(|(mine, theirs)| {
+        let stretches = self.cells.chunks_mut(1 << 14).zip(other.cells.chunks(1 << 14));
+        parallel::each(stretches, |(mine, theirs)| {
             mine.copy_from_slice(theirs);
             job.control.check()
         })
@@ -205,7 +197,7 @@ impl<T: Number> Panel<T> {
     pub fn lower(&mut self, job: &Job, member: usize, crossing: T) -> Result<()> {
         let ((row, column), row_lines) = (self.shape.places[member], self.row_lines);
         let onward = self.lines(row).to_vec();
-        self.cells.par_chunks_mut(row_lines * (8192 / row_lines).max(1)).try_for_each(|rows| {
+        parallel::each(self.cells.chunks_mut(row_lines * (8192 / row_lines).max(1)), |rows| {
             simd!(job, {
                 for row in rows.chunks_mut(row_lines) {
                     let through = row[column / T::LANES].as_ref()[column % T::LANES].plus(crossing);
@@ -235,12 +227,12 @@ impl<T: Number> Panel<T> {
             return self.sum(row, onward, saved);
         }
         let only_if = |holds: bool, value: T| if holds { value } else { T::ZERO };
-        self.sum_twice(row, onward, saved, |value, far| {
-            [only_if(far < near, value), only_if(far <= near, value)]
-        })
-    }
+        self.sum_twice(row, onward, saved, #[inline(always)] |saved, far| {
+[saved.zip(far, |x, far| only_if(far < near, x)), saved.zip(far, |x, far| only_if(far <= near, x))]
+})
+}
 
-    /// The distances from `member`, with infinity in the columns where no trip through it ends.
+/// The distances from `member`, with infinity in the columns where no trip through it ends.
     pub fn onward(&self, member: usize, lines: &mut Vec<T::Line>) {
         let (row, column) = self.shape.places[member];
         lines.clear();
@@ -256,35 +248,30 @@ impl<T: Number> Panel<T> {
         self.sum_twice(row, onward, value, |value, _| [value])
     }
 
-    /// Like [`Panel::sum`], but adds up the one or two `terms` of each value.
+    /// Like [`Panel::sum`], but adds up the one or two `terms` of each line of values.
     #[inline(always)]
     fn sum_twice<const TERMS: usize>(
         &self,
         row: usize,
         onward: &[T::Line],
         value: impl Fn(T, T) -> T,
-        terms: impl Fn(T, T) -> [T; TERMS],
+        terms: impl Fn(T::Line, T::Line) -> [T::Line; TERMS],
     ) -> f64 {
         let (trips, onward) =
             (&self.lines(row)[..self.shape.trip_lines], &onward[..self.shape.trip_lines]);
         match &self.shape.weights[row] {
             Weights::Ones => {
                 let mut total = 0.0;
-                for (trips, onward) in trips.chunks(128).zip(onward.chunks(128)) {
-                    let mut sums = [T::Wide::default(); 64];
-                    for (trip, onward) in trips.iter().zip(onward) {
-                        let values = trip.zip(*onward, &value);
-                        for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
-                            for term in terms(values.as_ref()[lane], onward.as_ref()[lane]) {
-                                *sum = *sum + term.widen();
-                            }
-                        }
-                    }
-                    total += T::total(&sums[..T::LANES]);
-                }
-                total
-            }
-            Weights::Dense(weights) => {
+for (trips, onward) in trips.chunks(64).zip(onward.chunks(64)) {
+let mut sums = T::Sums::default();
+for (trip, onward) in trips.iter().zip(onward) {
+for term in terms(trip.zip(*onward, &value), *onward) { T::accumulate(&mut sums, term); }
+}
+total += T::total(sums);
+}
+total
+}
+Weights::Dense(weights) => {
                 let mut sums = [0.0; 64];
                 for ((trip, onward), weights) in
                     trips.iter().zip(onward).zip(weights.chunks_exact(T::LANES))
@@ -292,14 +279,12 @@ impl<T: Number> Panel<T> {
                     let values = trip.zip(*onward, &value);
                     // Widening a narrow line costs more than a branch that is sometimes missed.
                     if T::LANES == 8 || !values.is_zero() {
-                        for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
-                            for term in terms(values.as_ref()[lane], onward.as_ref()[lane]) {
-                                *sum += weights[lane] * term.units();
-                            }
-                        }
-                    }
-                }
-                sums[..T::LANES].iter().sum()
+                        for term in terms(values, *onward) {
+for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() { *sum += weights[lane] * term.as_ref()[lane].units(); }
+}
+}
+}
+sums[..T::LANES].iter().sum()
             }
             Weights::Sparse(cells) => {
                 let (trips, onward): (&[T], &[T]) = (self.row(row), bytemuck::cast_slice(onward));

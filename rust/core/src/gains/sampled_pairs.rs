@@ -1,10 +1,9 @@
 //! The gains of the paper's GS and PCS: what an upgrade saves on a fixed sample of pairs.
 
-use rayon::prelude::*;
-
 use super::Gains;
 use super::pair_rows::{Group, PairRows};
 use crate::basket::{Basket, Bid, Rank};
+use crate::parallel;
 use crate::error::{Error, Result};
 use crate::graph::Node;
 use crate::job::Job;
@@ -82,10 +81,9 @@ impl<T: Number> Gains for SampledPairs<'_, T> {
         for source in sources {
             gains[source as usize] += basket.offer(source).map_or(0.0, |change| change.cut());
         }
-        let helpful = gains.par_iter().enumerate().filter(|entry| *entry.1 > 0.0);
-        let bids: Vec<_> =
-            helpful.map(|(node, &gain)| Bid::new(&basket.next(node as Node), gain, rank)).collect();
-        let winner = Bid::winner(&bids);
+        let bid = |node: usize| Bid::new(&basket.next(node as Node), gains[node], rank);
+let bids = parallel::gather(gains.len(), |node| (gains[node] > 0.0).then(|| bid(node)));
+let winner = Bid::winner(&bids);
         if self.scale.is_rounded {
             self.check_margin(&winner.ok_or(Error::TooNarrow)?, &bids)?;
         }

@@ -4,12 +4,11 @@
 //! target of its group, so `2q` searches give `q²` pairs. `auto` draws its shortlist from a
 //! sample of them. Where demand has few ends, the groups can hold every pair, and gains are exact.
 
-use rayon::prelude::*;
-
 use super::Gains;
 use super::pair_rows::{Group, PairRows, View};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::job::Job;
@@ -109,7 +108,7 @@ impl<'a, T: Number> Screen<'a, T> {
             let gain = savings[node as usize] + change.cut() * reach[node as usize];
             (gain > 0.0 && problem.may_help(node)).then(|| Bid::new(&change, gain, rank))
         };
-        Ok(problem.graph.nodes().into_par_iter().filter_map(bid).collect())
+        Ok(parallel::gather(problem.num_nodes(), |node| bid(node as Node)))
     }
 
     fn add_reach(&self, view: &View<T>, reach: &mut [f64]) {
@@ -123,7 +122,7 @@ impl<'a, T: Number> Screen<'a, T> {
 
     /// Scales each node's demand by the share of the sampled targets that it reaches.
     fn discount_reach(&self, view: &View<T>, reach: &mut [f64]) {
-        reach.par_iter_mut().enumerate().for_each(|(node, reach)| {
+        reach.iter_mut().enumerate().for_each(|(node, reach)| {
             let lines = view.to_targets.iter().map(|block| &block[view.engine.slot(node as Node)]);
             let reached =
                 lines.flat_map(AsRef::as_ref).filter(|distance: &&T| distance.is_finite());
@@ -161,7 +160,7 @@ impl<'a, T: Number> Screen<'a, T> {
                         for (lane, trips, weights) in rows {
                             let saved = trips.above(onward.plus(there[*lane % T::LANES]));
                             if !saved.is_zero() {
-                                saving += dot(saved.as_ref(), weights);
+                                saving += saved.dot(weights);
                             }
                         }
                     }
@@ -202,15 +201,4 @@ pub(crate) fn tiles(job: &Job, most_searches: usize) -> Option<Vec<Tile>> {
         }
     }
     Some(tiles)
-}
-
-#[inline(always)]
-fn dot<T: Number>(values: &[T], weights: &[f64]) -> f64 {
-    let mut sums = [0.0; 8];
-    for (values, weights) in values.chunks_exact(8).zip(weights[..values.len()].chunks_exact(8)) {
-        for lane in 0..8 {
-            sums[lane] += values[lane].units() * weights[lane];
-        }
-    }
-    sums.iter().sum()
 }

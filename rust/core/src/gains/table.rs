@@ -6,12 +6,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::panel::{Origin, Panel, Shape};
 use super::{Gains, bounds, race};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -95,9 +94,8 @@ impl<'a, T: Number> Table<'a, T> {
         generator: &mut Generator,
     ) -> Result<Self> {
         let (problem, trips) = (job.problem, &job.problem.trips);
-        let total: f64 = order.iter().map(|&node| trips.leaving[node as usize]).sum();
         let stands_for =
-            |(node, weight): (Node, f64)| weight * total / trips.leaving[node as usize];
+            |(node, weight): (Node, f64)| weight * trips.total / trips.leaving[node as usize];
         let mut sample = |count: usize| {
             let draws = with_weights(job, &spread_draws(problem, order, count, generator));
             if order.len() <= count {
@@ -248,20 +246,17 @@ impl<'a, T: Number> Table<'a, T> {
             });
             Ok(savings)
         };
-        let strip = |offers: &[Offer<T>]| {
-            let tiles: Vec<_> = origins
-                .par_chunks(band)
-                .map(|origins| tile(offers, origins))
-                .collect::<Result<_>>()?;
-            let column =
-                |index: usize| tiles.iter().flatten().map(|savings| savings[index]).collect();
-            Ok((0..offers.len()).map(column).collect::<Vec<Vec<f64>>>())
-        };
-        let strips: Vec<_> = offers.par_chunks(TILE).map(strip).collect::<Result<_>>()?;
-        Ok(strips.into_iter().flatten().collect())
-    }
+        let bands = || origins.chunks(band);
+let tiles = offers.chunks(TILE).flat_map(|offers| bands().map(move |origins| (offers, origins)));
+let tiles = parallel::map(tiles, |(offers, origins)| tile(offers, origins))?;
+let of_offer = |index: usize| {
+let strip = &tiles[index / TILE * bands().len()..][..bands().len()];
+strip.iter().flatten().map(|savings| savings[index % TILE]).collect()
+};
+Ok((0..offers.len()).map(of_offer).collect())
+}
 
-    /// The best offer of one of `nodes`. It need only be found if its score is above `floor`.
+/// The best offer of one of `nodes`. It need only be found if its score is above `floor`.
     pub fn best_of(
         &mut self,
         nodes: impl Iterator<Item = Node>,

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -45,13 +46,11 @@ pub(crate) fn betweenness_with(job: &Job, delays: &[f64]) -> Result<Vec<f64>> {
     job.control.begin("counting paths", origins.len());
     let mut totals = vec![0.0; n];
     for wave in groups.chunks(if n < 100_000 { GROUPS } else { workers }) {
-        let sums = job.spread(
-            wave.len(),
-            workers,
+        let sums = parallel::map_with(wave, workers,
             || Ok(Workspace::new(n)),
-            |workspace, index| {
+            |workspace, &sources| {
                 let mut sums = vec![0.0; n];
-                for &source in wave[index] {
+                for &source in sources {
                     workspace.add_source(&network, source, &mut sums)?;
                     job.control.advance(1);
                 }

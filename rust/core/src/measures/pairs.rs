@@ -1,8 +1,7 @@
 //! Figures for each node that sum over all pairs: gains and path counts.
 
-use rayon::prelude::*;
-
 use crate::basket::{Basket, Rank};
+use crate::parallel;
 use crate::error::Result;
 use crate::gains::{Loads, Screen, Table, tiles};
 use crate::graph::Node;
@@ -119,5 +118,5 @@ fn part_path_counts<T: Number>(job: &Job, scale: Scale) -> Result<Vec<f64>> {
         job.control.advance(nodes.len());
         Ok(counts)
     };
-    Ok(pool.par_chunks(8).map(count).collect::<Result<Vec<_>>>()?.concat())
+    Ok(parallel::map(pool.chunks(8), count)?.concat())
 }

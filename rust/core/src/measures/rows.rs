@@ -1,6 +1,7 @@
 //! Figures that look at one origin's distances at a time.
 
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -122,12 +123,12 @@ fn fold_trips<R: Default + Send>(
     let batches: Vec<_> = origins.chunks(f64::LANES).collect();
     job.control.begin("measuring trips", batches.len());
     let blocks = || engines.iter().map(|engine| engine.block()).collect::<Result<Vec<_>>>();
-    job.spread(batches.len(), workers, blocks, |blocks, index| {
+    parallel::map_with(batches, workers, blocks, |blocks, sources| {
         for (engine, labels) in engines.iter().zip(blocks.iter_mut()) {
-            engine.search(job, Direction::Forward, batches[index], labels)?;
+            engine.search(job, Direction::Forward, sources, labels)?;
         }
         let mut value = R::default();
-        for (lane, &origin) in batches[index].iter().enumerate() {
+        for (lane, &origin) in sources.iter().enumerate() {
             job.control.check()?;
             let mut visit = |destination: Node, weight: f64| {
                 let time = |state: usize| {

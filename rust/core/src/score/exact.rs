@@ -2,8 +2,9 @@
 
 use super::Score;
 use super::replay::Leg;
+use crate::parallel;
 use crate::error::Result;
-use crate::gains::{Loads, reach};
+use crate::gains::Loads;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
 use crate::search::{Number, Precision, Scale, Trail, with_number};
@@ -76,18 +77,13 @@ fn by_searches<T: Number>(job: &Job, scale: Scale, picks: &[Node]) -> Result<Sco
     for start in Leg::<T>::starts(picks) {
         let leg = Leg::<T>::new(job, scale, picks, start)?;
         let engine = &leg.trail.engine;
-        let scores = job.spread(
-            batches.len(),
-            workers,
+        let scores = parallel::map_with(&batches, workers,
             || engine.block(),
-            |labels, index| {
-                let sources = batches[index];
-                engine.search(job, Direction::Forward, sources, labels)?;
-                let tallies = leg.replay(job, Direction::Forward, sources, labels, None)?;
+            |labels, &sources| {
+                let replay = leg.search(job, Direction::Forward, sources, labels)?;
+                let tallies = replay.tallies(None)?;
                 let mut score = Score { gains: vec![0.0; leg.own_gains.len()], ..Score::default() };
-                for ((&source, tally), reach) in
-                    sources.iter().zip(tallies).zip(reach(job, engine, sources, labels))
-                {
+                for ((&source, tally), reach) in sources.iter().zip(tallies).zip(replay.reach()) {
                     score.add_totals(&Score {
                         before: tally.before + problem.delays[source as usize] * reach.demand,
                         after: tally.after + final_delays[source as usize] * reach.demand,

@@ -3,6 +3,7 @@
 mod exact;
 mod replay;
 mod sampled;
+mod standings;
 mod strata;
 
 use crate::error::Result;

@@ -1,6 +1,6 @@
 //! Replays a plan on the trips of a batch of searches, so that one search serves every step.
 
-use crate::demand::{Form, Product};
+use crate::demand::{Form, Listed, Product};
 use crate::error::Result;
 use crate::gains::reach;
 use crate::graph::{Direction, Node};
@@ -24,13 +24,26 @@ pub(super) struct Leg<T> {
     pub own_gains: Vec<f64>,
 }
 
-/// Splits each trip between its two ends, so that no node's share dwarfs the rest.
+/// Which end of a trip speaks for it in a sample, so that no node's share dwarfs the rest.
 ///
-/// A trip's saving is counted at the end that is farther from the plan, since the few nodes next to
-/// an upgrade save on all their trips. Its length is counted at the nearer end, since the few
-/// nodes behind a huge delay are far from everything.
-#[derive(Clone, Copy)]
-pub(super) struct Ranks<'a>(pub &'a [u32]);
+/// Any rule is unbiased, as long as the two ends' shares add up to one.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Standing {
+    /// The end of higher rank counts the saving. Low ranks go to the few nodes that save on nearly
+    /// all their trips: a sample would rarely hold them, but every other node's search sees them.
+    pub rank: u32,
+    /// The less remote end counts the length, for the same reason. Ordinary nodes tie, and halve it.
+    pub remoteness: u32,
+}
+
+/// One batch's labels, with each pick's way to and across its node, and the distances onward.
+pub(super) struct Replay<'a, T: Number> {
+    job: &'a Job<'a>,
+    engine: &'a Engine<T>,
+    sources: &'a [Node],
+    labels: &'a [T::Line],
+    routes: Vec<(T::Line, &'a [T])>,
+}
 
 impl<T: Number> Leg<T> {
     /// Where each leg of a plan starts. Even an empty plan has one.
@@ -52,114 +65,158 @@ impl<T: Number> Leg<T> {
         Ok(Self { trail, own_gains })
     }
 
-    /// The tally of each of `sources`, whose search in `direction` gave `labels`.
-    pub fn replay(
-        &self,
-        job: &Job,
+    /// Searches from `sources` into `labels`.
+    pub fn search<'a>(
+        &'a self,
+        job: &'a Job,
         direction: Direction,
-        sources: &[Node],
-        labels: &[T::Line],
-        ranks: Option<Ranks>,
-    ) -> Result<Vec<Tally>> {
-        let (engine, marks) = (&self.trail.engine, &self.trail.marks);
-        // For each pick: the way to its node, as it is by then, and across it.
-        let mut routes: Vec<(T::Line, &[T])> = Vec::with_capacity(marks.len());
-        for mark in marks {
+        sources: &'a [Node],
+        labels: &'a mut [T::Line],
+    ) -> Result<Replay<'a, T>> {
+        let engine = &*self.trail.engine;
+        engine.search(job, direction, sources, labels)?;
+        let mut routes: Vec<(T::Line, &[T])> = Vec::new();
+        for mark in &self.trail.marks {
             let there = routes
                 .iter()
                 .fold(labels[mark.slot], |best, (line, row)| best.least(line.plus(row[mark.slot])));
             routes.push((there.plus(mark.crossing), mark.row(direction)));
         }
-        let mut tallies = match &job.problem.trips.form {
-            Form::Product(product) => {
-                simd!(job, replay_product(job, product, engine, sources, labels, &routes, ranks))?
-            }
-            Form::Listed(listed) => {
-                let tally = |(lane, &source): (usize, &Node)| {
-                    let mut tally = Tally { saved: vec![0.0; routes.len()], ..Tally::default() };
-                    for &(_, destination, weight) in listed.from(source) {
-                        let slot = engine.slot(destination);
-                        let mut trip = labels[slot].as_ref()[lane];
-                        tally.before += weight * trip.or_zero().units();
-                        for ((line, row), saved) in routes.iter().zip(&mut tally.saved) {
-                            let through = line.as_ref()[lane].plus(row[slot]);
-                            *saved += weight * trip.above(through).units();
-                            trip = trip.least(through);
-                        }
-                        tally.after += weight * trip.or_zero().units();
-                    }
-                    job.control.check().map(|()| tally)
-                };
-                sources.iter().enumerate().map(tally).collect::<Result<_>>()?
-            }
+        Ok(Replay { job, engine, sources, labels, routes })
+    }
+}
+
+impl<T: Number> Replay<'_, T> {
+    /// The tally of each source: of all its trips, or with `standings` of its share of them.
+    pub fn tallies(&self, standings: Option<&[Standing]>) -> Result<Vec<Tally>> {
+        let mut tallies = match &self.job.problem.trips.form {
+            Form::Product(product) => simd!(self.job, self.of_product(product, standings))?,
+            Form::Listed(listed) => self.of_listed(listed)?,
         };
         for tally in &mut tallies {
             let sums = [&mut tally.before, &mut tally.after].into_iter().chain(&mut tally.saved);
-            sums.for_each(|sum| *sum *= engine.scale.unit);
+            sums.for_each(|sum| *sum *= self.engine.scale.unit);
         }
         Ok(tallies)
     }
+
+    /// For each node, what the whole leg saves on its trips with the sources, times their `weights`.
+    pub fn savings_by_node(&self, weights: &[f64]) -> Vec<f32> {
+        let mut lane_weights = [0.0; 64];
+        lane_weights[..weights.len()].copy_from_slice(weights);
+        let mut savings = vec![0.0; self.labels.len()];
+        simd!(self.job, {
+            for (slot, (&node, &trips)) in self.engine.nodes.iter().zip(self.labels).enumerate() {
+                let mut lowered = trips;
+                for (there, row) in &self.routes {
+                    lowered = lowered.least(there.plus(row[slot]));
+                }
+                savings[node as usize] = trips.above(lowered).dot(&lane_weights) as f32;
+            }
+        });
+        savings
+    }
+
+    /// For each source, the sum of `value` over the nodes that its search reached.
+    pub fn sums_over_reached(&self, value: impl Fn(Node) -> f64) -> [f64; 64] {
+        let one = T::from_units(1.0);
+        simd!(self.job, {
+            let mut sums = [0.0; 64];
+            for (&node, &line) in self.engine.nodes.iter().zip(self.labels) {
+                let reached =
+                    line.zip(line, |trip, _| if trip.is_finite() { one } else { T::ZERO });
+                add::<T>(&mut sums, &reached, value(node));
+            }
+            sums
+        })
+    }
+
+    pub fn reach(&self) -> Vec<crate::gains::Reach> {
+        reach(self.job, self.engine, self.sources, self.labels)
+    }
+
+    fn of_listed(&self, listed: &Listed) -> Result<Vec<Tally>> {
+        let tally = |(lane, &source): (usize, &Node)| {
+            let mut tally = Tally { saved: vec![0.0; self.routes.len()], ..Tally::default() };
+            for &(_, destination, weight) in listed.from(source) {
+                let slot = self.engine.slot(destination);
+                let mut trip = self.labels[slot].as_ref()[lane].or_zero();
+                tally.before += weight * trip.units();
+                for ((line, row), saved) in self.routes.iter().zip(&mut tally.saved) {
+                    let through = line.as_ref()[lane].plus(row[slot]);
+                    *saved += weight * trip.above(through).units();
+                    trip = trip.least(through);
+                }
+                tally.after += weight * trip.units();
+            }
+            self.job.control.check().map(|()| tally)
+        };
+        self.sources.iter().enumerate().map(tally).collect()
+    }
+
+    #[inline(always)]
+    fn of_product(&self, product: &Product, standings: Option<&[Standing]>) -> Result<Vec<Tally>> {
+        let (mut own_ranks, mut own_remoteness) = ([0; 64], [0; 64]);
+        for (lane, &source) in self.sources.iter().enumerate() {
+            let own = standings.map_or(Standing::default(), |standings| standings[source as usize]);
+            (own_ranks[lane], own_remoteness[lane]) = (own.rank, own.remoteness);
+        }
+        let (mut before, mut after, mut ordinary) = ([0.0; 64], [0.0; 64], [0.0; 64]);
+        let mut saved = vec![[0.0; 64]; self.routes.len()];
+        for (slot, (&node, &line)) in self.engine.nodes.iter().zip(self.labels).enumerate() {
+            self.job.control.poll(slot)?;
+            let weight = product.weight(node);
+            if weight == 0.0 {
+                continue;
+            }
+            // A trip of length zero adds nothing and saves nothing, which is how a lane is left out.
+            let mut trips = line.zip(line, |trip, _| trip.or_zero());
+            match standings.map(|standings| standings[node as usize]) {
+                None => add::<T>(&mut before, &trips, weight),
+                Some(Standing { rank, remoteness }) => {
+                    match remoteness {
+                        0 => add::<T>(&mut ordinary, &trips, weight),
+                        _ => add::<T>(
+                            &mut before,
+                            &keep::<T>(trips, &own_remoteness, |own| own < remoteness),
+                            weight,
+                        ),
+                    }
+                    trips = keep::<T>(trips, &own_ranks, |own| own > rank);
+                }
+            }
+            for ((there, row), saved) in self.routes.iter().zip(&mut saved) {
+                let through = there.plus(row[slot]);
+                let saving = trips.above(through);
+                if !saving.is_zero() {
+                    add::<T>(saved, &saving, weight);
+                    trips = trips.least(through);
+                }
+            }
+            if standings.is_none() {
+                add::<T>(&mut after, &trips, weight);
+            }
+        }
+        let tally = |(lane, &source): (usize, &Node)| {
+            let own = product.weight(source);
+            let halved = if own_remoteness[lane] == 0 { ordinary[lane] / 2.0 } else { 0.0 };
+            let saved = saved.iter().map(|sums| own * sums[lane]).collect();
+            Tally { before: own * (before[lane] + halved), after: own * after[lane], saved }
+        };
+        Ok(self.sources.iter().enumerate().map(tally).collect())
+    }
 }
 
 #[inline(always)]
-fn replay_product<T: Number>(
-    job: &Job,
-    product: &Product,
-    engine: &Engine<T>,
-    sources: &[Node],
-    labels: &[T::Line],
-    routes: &[(T::Line, &[T])],
-    ranks: Option<Ranks>,
-) -> Result<Vec<Tally>> {
-    let mut own_ranks = [0; 64];
-    if let Some(Ranks(ranks)) = ranks {
-        own_ranks.iter_mut().zip(sources).for_each(|(own, &source)| *own = ranks[source as usize]);
+fn keep<T: Number>(mut line: T::Line, keys: &[u32; 64], is_kept: impl Fn(u32) -> bool) -> T::Line {
+    for (value, &key) in line.as_mut().iter_mut().zip(keys) {
+        *value = if is_kept(key) { *value } else { T::ZERO };
     }
-    let (mut before, mut after) = ([0.0; 64], [0.0; 64]);
-    let mut saved = vec![[0.0; 64]; routes.len()];
-    for (slot, (&node, &line)) in engine.nodes.iter().zip(labels).enumerate() {
-        job.control.poll(slot)?;
-        let weight = product.weight(node);
-        if weight == 0.0 {
-            continue;
-        }
-        // A trip of length zero adds nothing and saves nothing, which is how a lane is left out.
-        let mut trips = line.zip(line, |trip, _| trip.or_zero());
-        let mut lengths = trips;
-        if let Some(Ranks(ranks)) = ranks {
-            let rank = ranks[node as usize];
-            for (lane, &own) in own_ranks[..T::LANES].iter().enumerate() {
-                let trip = lengths.as_ref()[lane];
-                trips.as_mut()[lane] = if rank < own { trip } else { T::ZERO };
-                lengths.as_mut()[lane] = if rank < own { T::ZERO } else { trip };
-            }
-        }
-        add::<T>(&mut before, &lengths, weight);
-        for ((there, row), saved) in routes.iter().zip(&mut saved) {
-            let through = there.plus(row[slot]);
-            let saving = trips.above(through);
-            if !saving.is_zero() {
-                add::<T>(saved, &saving, weight);
-                trips = trips.least(through);
-            }
-        }
-        if ranks.is_none() {
-            add::<T>(&mut after, &trips, weight);
-        }
-    }
-    let tally = |(lane, &source): (usize, &Node)| {
-        let own = product.weight(source);
-        Tally {
-            before: own * before[lane],
-            after: own * after[lane],
-            saved: saved.iter().map(|sums| own * sums[lane]).collect(),
-        }
-    };
-    Ok(sources.iter().enumerate().map(tally).collect())
+    line
 }
 
 #[inline(always)]
-pub(super) fn add<T: Number>(sums: &mut [f64; 64], line: &T::Line, weight: f64) {
+fn add<T: Number>(sums: &mut [f64; 64], line: &T::Line, weight: f64) {
     for (sum, value) in sums.iter_mut().zip(line.as_ref()) {
         *sum += weight * value.units();
     }

@@ -1,23 +1,25 @@
 //! Estimated totals with a 95% interval, from searches at a stratified sample of nodes.
 //!
-//! What a pick saves on the trips that start at its own node is known exactly. The sample only
-//! estimates the rest, and it doubles until the interval is narrow.
+//! What a pick saves on the trips that start at its own node is known exactly, and the sample only
+//! estimates the rest. A first sample is stratified by distance from the plan. Its searches also show
+//! roughly what every node saves, so if its interval is wide, it serves as the pilot of a fresh
+//! sample that is stratified by those savings, and that grows until its interval is narrow.
 
-use rayon::prelude::*;
-
-use super::replay::{Leg, Ranks, add};
+use super::replay::{Leg, Replay};
+use super::standings::Standings;
 use super::strata::{Draw, Strata, estimate};
 use super::{Score, Scoring};
 use crate::demand::Form;
+use crate::parallel;
 use crate::error::Result;
-use crate::gains::{Reach, reach};
+use crate::gains::Reach;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
 use crate::sampling::{Purpose, generator};
-use crate::search::{Engine, Lanes, Number, Precision, Scale, Trail, simd, typical, with_number};
+use crate::search::{Engine, Number, Precision, Scale, Trail, typical, with_number};
 
 /// The sample grows until the interval reaches at most this share of the reduction to either side.
-const TARGET_MARGIN: f64 = 0.08;
+const TARGET_MARGIN: f64 = 0.09;
 const MOST_SAMPLES: usize = 8_192;
 /// Delays may be rounded to this share of the least cut. The interval is widened to cover that.
 const ROUNDING: f64 = 1.0 / 16_384.0;
@@ -47,126 +49,148 @@ fn run<T: Number>(
     plans: &[Vec<Node>],
     scoring: &Scoring,
 ) -> Result<Vec<Score>> {
-    let problem = job.problem;
+    let (problem, n) = (job.problem, job.problem.num_nodes());
     let longest = plans.iter().map(Vec::len).max().unwrap_or(0);
+    let least = (2 * T::LANES).max(64);
     let findings_bytes =
         scoring.samples.unwrap_or(0).saturating_mul(plans.len() * (96 + 8 * longest));
-    let shared = Trail::<T>::bytes(job, longest).saturating_add(findings_bytes);
-    let workers = job.workers(shared, problem.num_nodes() * 65, "scoring")?;
-    let (order, ranks) = nearest_first::<T>(job, scale, &plans.concat())?;
-    let mut wanted = scoring.samples.unwrap_or((2 * T::LANES).max(64));
-    let strata = Strata::new(problem, order, (wanted / 4).clamp(1, 256));
+    let pilot_bytes = 4 * n * problem.directions().len() * least / T::LANES;
+    let shared = (Trail::<T>::bytes(job, longest) + pilot_bytes).saturating_add(findings_bytes);
+    let workers = job.workers(shared, n * 65, "scoring")?;
+    let standings =
+        Standings::by_distance(job, &*Engine::<T>::after(job, scale, &[])?, &plans.concat())?;
+    let mut survey = Survey::<T> {
+        job,
+        scale,
+        plans,
+        workers,
+        standings,
+        only_leg: None,
+        draws: Vec::new(),
+        findings: Vec::new(),
+        pilot: None,
+    };
     let mut generator = generator(job.seed, Purpose::Scoring);
-    let sampler = Sampler { job, workers, ranks };
-    let mut draws = Vec::new();
-    let mut findings = vec![Vec::new(); plans.len()];
-    let mut kept: Option<Leg<T>> = None;
-    loop {
-        let fresh = strata.draw(wanted, &mut generator);
-        draws.extend(&fresh);
-        let sources: Vec<Node> = fresh.iter().map(|draw| draw.node).collect();
-        let mut scores = Vec::new();
-        for (picks, findings) in plans.iter().zip(&mut findings) {
-            let mut found = vec![Finding::default(); sources.len()];
-            let mut own_gains = Vec::new();
-            for start in Leg::<T>::starts(picks) {
-                let leg = kept.take().map_or_else(|| Leg::new(job, scale, picks, start), Ok)?;
-                sampler.search(&leg, start == 0, &sources, &mut found)?;
-                own_gains.extend(&leg.own_gains);
-                kept = (plans.len() == 1 && Leg::<T>::starts(picks).count() == 1).then_some(leg);
-            }
-            findings.extend(found);
-            scores.push(summarize(job, scale, &draws, findings, &own_gains));
-        }
-        if scoring.is_fixed || 2 * draws.len() > MOST_SAMPLES || scores.iter().all(is_narrow) {
+    let strata_for = |survey: &Survey<T>, count: usize| {
+        Strata::new(problem, survey.standings.origins(job), (count / 4).clamp(1, 256))
+    };
+
+    let mut wanted = scoring.samples.unwrap_or(least);
+    let is_product = matches!(problem.trips.form, Form::Product(_));
+    if is_product && (wanted > least || !scoring.is_fixed) {
+        survey.pilot = Some(vec![0.0; n]);
+        let scores = survey.add(&strata_for(&survey, least).draw(least, &mut generator))?;
+        if wanted <= least && excess(&scores) <= 1.0 {
             return Ok(scores);
         }
-        wanted = draws.len().next_multiple_of(T::LANES);
+        survey.standings.by_savings(job, &survey.pilot.take().unwrap_or_default())?;
+        (survey.draws, survey.findings) = (Vec::new(), Vec::new());
+    }
+    let strata = strata_for(&survey, wanted);
+    loop {
+        let scores = survey.add(&strata.draw(wanted, &mut generator))?;
+        let (excess, drawn) = (excess(&scores), survey.draws.len());
+        if scoring.is_fixed || excess <= 1.0 || drawn + least > MOST_SAMPLES {
+            return Ok(scores);
+        }
+        let more = (drawn as f64 * (excess * excess - 1.0).clamp(0.25, 3.0)) as usize;
+        wanted = more.min(MOST_SAMPLES - drawn).next_multiple_of(least);
     }
 }
 
-fn is_narrow(score: &Score) -> bool {
-    let saved: f64 = score.gains.iter().sum();
-    let is_narrow =
-        |(low, high): &(f64, f64)| (high - low) * score.before <= 2.0 * TARGET_MARGIN * saved;
-    score.intervals.last().is_none_or(is_narrow)
-}
-
-/// The origins in order of distance from the nearest of `picks`, and every node's place in that order.
-fn nearest_first<T: Number>(
-    job: &Job,
-    scale: Scale,
-    picks: &[Node],
-) -> Result<(Vec<Node>, Vec<u32>)> {
-    let (problem, layout) = (job.problem, job.problem.graph.layout());
-    let engine = Engine::<T>::after(job, scale, &[])?;
-    let centres = if picks.is_empty() { &layout.order[..1] } else { picks };
-    let rows = problem
-        .directions()
-        .par_iter()
-        .map(|&direction| engine.search_one(job, direction, centres));
-    let rows: Vec<Vec<T>> = rows.collect::<Result<_>>()?;
-    let key = |(index, &node): (usize, &Node)| {
-        let nearest =
-            rows.iter().fold(T::INFINITY, |nearest, row| nearest.least(row[engine.slot(node)]));
-        u64::from((nearest.units() as f32).to_bits()) << 32 | index as u64
+/// The widest interval, as a multiple of the target.
+fn excess(scores: &[Score]) -> f64 {
+    let excess = |score: &Score| {
+        let (low, high) = score.intervals.last()?;
+        Some((high - low) * score.before / (2.0 * TARGET_MARGIN * score.gains.iter().sum::<f64>()))
     };
-    let mut keys: Vec<u64> = layout.order.par_iter().enumerate().map(key).collect();
-    keys.par_sort_unstable();
-    job.control.check()?;
-    let mut order: Vec<Node> =
-        keys.par_iter().map(|&key| layout.order[key as u32 as usize]).collect();
-    let mut ranks = vec![0; order.len()];
-    order.iter().zip(0..).for_each(|(&node, rank)| ranks[node as usize] = rank);
-    if problem.trips.origins.len() < order.len() {
-        order.retain(|&node| problem.trips.leaving[node as usize] > 0.0);
-    }
-    Ok((order, ranks))
+    scores.iter().filter_map(excess).fold(0.0, f64::max)
 }
 
-struct Sampler<'a> {
+/// A growing sample, and what it says about each plan.
+struct Survey<'a, T> {
     job: &'a Job<'a>,
+    scale: Scale,
+    plans: &'a [Vec<Node>],
     workers: usize,
-    ranks: Vec<u32>,
+    standings: Standings,
+    /// Kept between rounds if there is just one.
+    only_leg: Option<Leg<T>>,
+    draws: Vec<Draw>,
+    /// By plan, and then by draw.
+    findings: Vec<Vec<Finding>>,
+    /// While the sample is a pilot: what each node seems to save.
+    pilot: Option<Vec<f32>>,
 }
 
-impl Sampler<'_> {
-    /// Adds one leg of a plan to the findings at `sources`.
-    fn search<T: Number>(
-        &self,
+impl<T: Number> Survey<'_, T> {
+    fn add(&mut self, draws: &[Draw]) -> Result<Vec<Score>> {
+        self.draws.extend(draws);
+        self.findings.resize(self.plans.len(), Vec::new());
+        let mut scores = Vec::new();
+        for (plan, picks) in self.plans.iter().enumerate() {
+            let mut found = vec![Finding::default(); draws.len()];
+            let mut own_gains = Vec::new();
+            for start in Leg::<T>::starts(picks) {
+                let leg = self
+                    .only_leg
+                    .take()
+                    .map_or_else(|| Leg::new(self.job, self.scale, picks, start), Ok)?;
+                self.search(&leg, start == 0, draws, &mut found)?;
+                own_gains.extend(&leg.own_gains);
+                self.only_leg =
+                    (self.plans.len() == 1 && Leg::<T>::starts(picks).count() == 1).then_some(leg);
+            }
+            self.findings[plan].extend(found);
+            scores.push(summarize(
+                self.job,
+                self.scale,
+                &self.draws,
+                &self.findings[plan],
+                &own_gains,
+            ));
+        }
+        Ok(scores)
+    }
+
+    /// Adds one leg of a plan to the findings of `draws`.
+    fn search(
+        &mut self,
         leg: &Leg<T>,
         is_first: bool,
-        sources: &[Node],
+        draws: &[Draw],
         findings: &mut [Finding],
     ) -> Result<()> {
-        let (job, problem, engine) = (self.job, self.job.problem, &leg.trail.engine);
+        let (job, problem) = (self.job, self.job.problem);
         // With product demand a node speaks for trips in both directions, which one search shows
         // if links are two-way. Listed demand is sampled by origin alone.
         let is_product = matches!(problem.trips.form, Form::Product(_));
         let directions = if is_product { problem.directions() } else { &[Direction::Forward] };
         let factor = if is_product { 2.0 / directions.len() as f64 } else { 1.0 };
-        let tasks: Vec<_> = (0..sources.len())
-            .step_by(T::LANES)
-            .flat_map(|first| directions.iter().map(move |&d| (first, d)))
-            .collect();
+        let firsts = (0..draws.len()).step_by(T::LANES);
+        let tasks: Vec<_> =
+            firsts.flat_map(|first| directions.iter().map(move |&d| (first, d))).collect();
         job.control.begin("scoring on a sample", tasks.len());
-        let results = job.spread(
-            tasks.len(),
-            self.workers,
-            || engine.block(),
-            |labels, index| {
-                let (first, direction) = tasks[index];
-                let sources = &sources[first..sources.len().min(first + T::LANES)];
-                engine.search(job, direction, sources, labels)?;
-                let tallies =
-                    leg.replay(job, direction, sources, labels, Some(Ranks(&self.ranks)))?;
-                let reach = (is_first && direction == Direction::Forward)
-                    .then(|| reach(job, engine, sources, labels));
+        let results = parallel::map_with(&tasks, self.workers,
+            || leg.trail.engine.block(),
+            |labels, &(first, direction)| {
+                let draws = &draws[first..draws.len().min(first + T::LANES)];
+                let sources: Vec<Node> = draws.iter().map(|draw| draw.node).collect();
+                let replay = leg.search(job, direction, &sources, labels)?;
+                let reach = (is_first && direction == Direction::Forward).then(|| replay.reach());
                 let is_last = direction == directions[directions.len() - 1];
                 let starts = (is_first && is_last)
-                    .then(|| start_delays(job, engine, sources, labels, reach.as_deref()));
+                    .then(|| start_delays(job, &replay, &sources, reach.as_deref()));
+                let pilot = self.pilot.is_some().then(|| {
+                    let share = |draw: &Draw| {
+                        draw.factor * problem.trips.leaving[draw.node as usize]
+                            / problem.trips.total
+                    };
+                    replay.savings_by_node(&draws.iter().map(share).collect::<Vec<_>>())
+                });
+                let tallies = replay.tallies(Some(&self.standings.by_node))?;
                 job.control.advance(1);
-                Ok((tallies, reach, starts))
+                Ok((tallies, reach, starts, pilot))
             },
         )?;
         let known = findings.first().map_or(0, |finding| finding.saved.len());
@@ -175,7 +199,10 @@ impl Sampler<'_> {
                 .saved
                 .resize(known + leg.own_gains.len(), finding.saved.last().copied().unwrap_or(0.0));
         }
-        for ((first, _), (tallies, reach, starts)) in tasks.into_iter().zip(results) {
+        for ((first, _), (tallies, reach, starts, pilot)) in tasks.into_iter().zip(results) {
+            if let Some((sums, savings)) = self.pilot.as_mut().zip(pilot) {
+                sums.iter_mut().zip(savings).for_each(|(sum, saving)| *sum += saving);
+            }
             for (lane, (finding, tally)) in findings[first..].iter_mut().zip(tallies).enumerate() {
                 finding.before += if is_first { factor * tally.before } else { 0.0 };
                 finding.before += starts.as_ref().map_or(0.0, |starts| starts[lane]);
@@ -194,33 +221,21 @@ impl Sampler<'_> {
 /// The sampled nodes' shares of the time that trips spend at their origins, unless a closed form has it.
 fn start_delays<T: Number>(
     job: &Job,
-    engine: &Engine<T>,
+    replay: &Replay<T>,
     sources: &[Node],
-    labels: &[T::Line],
     reach: Option<&[Reach]>,
 ) -> Vec<f64> {
     let problem = job.problem;
     let delay = |node: Node| problem.delays[node as usize];
-    match (&problem.trips.form, reach) {
+    match &problem.trips.form {
         _ if problem.reaches_component() => vec![0.0; sources.len()],
         // Counted at the destination, where every sample sees the few origins with huge delays.
-        (Form::Product(product), _) => {
-            let one = T::from_units(1.0);
-            let sums = simd!(job, {
-                let mut sums = [0.0; 64];
-                for (&node, &line) in engine.nodes.iter().zip(labels) {
-                    let reached =
-                        line.zip(line, |trip, _| if trip.is_finite() { one } else { T::ZERO });
-                    add::<T>(&mut sums, &reached, product.weight(node) * delay(node));
-                }
-                sums
-            });
-            let share = |(&node, sum): (&Node, f64)| {
-                product.weight(node) * (sum - product.weight(node) * delay(node))
-            };
-            sources.iter().zip(sums).map(share).collect()
+        Form::Product(product) => {
+            let weighted = |node: Node| product.weight(node) * delay(node);
+            let share = |(&node, sum): (&Node, f64)| product.weight(node) * (sum - weighted(node));
+            sources.iter().zip(replay.sums_over_reached(weighted)).map(share).collect()
         }
-        (Form::Listed(_), reach) => sources
+        Form::Listed(_) => sources
             .iter()
             .zip(reach.unwrap_or(&[]))
             .map(|(&node, reach)| delay(node) * reach.demand)
@@ -266,6 +281,6 @@ fn summarize(
     score.after = before - saved;
     score.unreachable_pairs = total(&|finding| finding.reach.missed_pairs);
     score.unreachable_demand = total(&|finding| finding.reach.missed_demand);
-    score.trips = (problem.trips.leaving.iter().sum::<f64>() - score.unreachable_demand).max(0.0);
+    score.trips = (problem.trips.total - score.unreachable_demand).max(0.0);
     score
 }

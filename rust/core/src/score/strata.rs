@@ -8,11 +8,11 @@ use crate::graph::Node;
 use crate::problem::Problem;
 use crate::sampling::{Generator, locate, running_sums};
 
-/// The share of the strata that is spread evenly over the *scales* of distance from the plan.
+/// The share of the strata that is spread evenly over the *scales* of rank: 1, 10, 100 and so on.
 /// A poor plan saves only on trips close to it, which a sample by demand alone would miss.
 const NEAR_SHARE: f64 = 0.35;
 
-/// Runs of origins in order of distance from the plan.
+/// Runs of origins in order of rank.
 pub(super) struct Strata<'a> {
     problem: &'a Problem,
     origins: Vec<Node>,
@@ -30,10 +30,10 @@ pub(super) struct Draw {
 }
 
 impl<'a> Strata<'a> {
-    /// About `count` strata over `origins`, which are nearest first.
+    /// About `count` strata over `origins`, which are in order of rank.
     pub fn new(problem: &'a Problem, origins: Vec<Node>, count: usize) -> Self {
         let demand = |node: &Node| problem.trips.leaving[*node as usize];
-        let total: f64 = origins.iter().map(demand).sum();
+        let total = problem.trips.total;
         let scales = (origins.len() as f64 / 2.0 + 1.0).ln();
         let importance = |(rank, node): (usize, &Node)| {
             (1.0 - NEAR_SHARE) * demand(node) / total + NEAR_SHARE / ((rank as f64 + 2.5) * scales)

@@ -1,6 +1,8 @@
 //! The one-source kernel: Dijkstra on each lane of the core in turn, in O(m log n) time a lane.
 //!
 //! Its cost does not grow with the number of hops in a path, so it takes over where sweeps are many.
+//! Cut short, it also starts the sweeps off: once the hubs near each source are right, they need
+//! about half as many rounds.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,41 +12,42 @@ use super::number::{Lanes, Number};
 use crate::control::Control;
 use crate::error::Result;
 
-/// Lowers the first `lanes` of `labels` to the shortest distances. Only the arcs out of `changed`
-/// nodes may be unrelaxed.
+/// Lowers the first `lanes` of `labels` toward the shortest distances, relaxing about `work` arcs in
+/// each at most. Only arcs out of `changed` nodes may be unrelaxed, both before and after.
 pub(super) fn settle<T: Number, L: Lanes<T>>(
     arcs: &Arcs<T>,
     labels: &mut [L],
-    changed: &[bool],
+    changed: &mut [bool],
     lanes: usize,
+    work: usize,
     control: &Control,
 ) -> Result<()> {
-    let labels = &mut labels[..arcs.num_rows()];
-    let mut distances: Vec<T> = Vec::with_capacity(labels.len());
+    let open: Vec<usize> = (0..arcs.num_rows()).filter(|&node| changed[node]).collect();
     let mut heap = BinaryHeap::new();
     for lane in 0..lanes {
-        distances.clear();
-        distances.extend(labels.iter().map(|line| line.as_ref()[lane]));
-        let open = distances.iter().enumerate().filter(|(node, d)| changed[*node] && d.is_finite());
-        heap.extend(open.map(|(node, distance)| Entry(Reverse(distance.key()), node as u32)));
-        let mut turn = 0;
+        let label = |node: usize| (labels[node].as_ref()[lane], node as u32);
+        let starts = open.iter().map(|&node| label(node)).filter(|start| start.0.is_finite());
+        heap.clear();
+        heap.extend(starts.map(|(distance, node)| Entry(Reverse(distance.key()), node)));
+        let (mut turn, mut relaxed) = (0, 0);
         while let Some(Entry(Reverse(key), node)) = heap.pop() {
             control.poll(turn)?;
             turn += 1;
-            let here = distances[node as usize];
+            let here = labels[node as usize].as_ref()[lane];
             if here.key() != key {
                 continue;
             }
+            relaxed += arcs.range(node as usize).len();
+            if relaxed > work {
+                break;
+            }
             for (end, cost) in arcs.row(node as usize) {
-                let there = here.plus(cost);
-                if there < distances[end] {
-                    distances[end] = there;
+                let (there, label) = (here.plus(cost), &mut labels[end].as_mut()[lane]);
+                if there < *label {
+                    (*label, changed[end]) = (there, true);
                     heap.push(Entry(Reverse(there.key()), end as u32));
                 }
             }
-        }
-        for (line, &distance) in labels.iter_mut().zip(&distances) {
-            line.as_mut()[lane] = distance;
         }
     }
     Ok(())

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::arcs::Arcs;
 use super::buffer::Buffer;
 use super::fold::{Fold, Folding, Role};
 use super::number::{Lanes, Number, simd};
 use super::scale::Scale;
 use super::{dijkstra, sweep};
+use crate::parallel;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -65,14 +64,14 @@ impl<T: Number> Engine<T> {
         let (problem, graph) = (job.problem, &job.problem.graph);
         let layout = graph.layout();
         let cross = |node: Node| scale.number(problem.crossing(node, delays[node as usize]));
-        let crossing: Vec<T> = graph.nodes().into_par_iter().map(cross).collect();
+        let crossing: Vec<T> = parallel::gather(graph.num_nodes(), |node| Some(cross(node as Node)));
         let folding = if layout.is_deep { Folding::Deep } else { Folding::Light };
         let fold = Fold::new(job, &scale, &crossing, job.forced.folding.unwrap_or(folding))?;
 
         let in_core = |node: &Node| fold.roles[*node as usize] != Role::Folded;
-        let mut nodes: Vec<Node> = layout.order.par_iter().copied().filter(in_core).collect();
+        let mut nodes: Vec<Node> = parallel::gather(layout.order.len(), |place| Some(layout.order[place]).filter(in_core));
         if !layout.is_deep {
-            hubs_first(job, &mut nodes);
+            nodes = parallel::sorted_by_key(&nodes, |node| !(graph.degree(node) as u32));
         }
         nodes.extend(fold.folded.iter().rev());
         let mut slots = vec![0; nodes.len()];
@@ -240,12 +239,15 @@ impl<T: Number> Engine<T> {
             None if sweeps_lose.load(Relaxed) => 0,
             None => lanes * (core.ends.len() + 40 * core.num_rows()) + 8 * core.ends.len(),
         };
-        if work > 0 && simd!(job, sweep::settle(core, labels, changed, is_deep, work, job.control))?
+        if work > 0 && !is_deep {
+dijkstra::settle(core, labels, changed, lanes, core.ends.len() / 1024, job.control)?;
+}
+if work > 0 && simd!(job, sweep::settle(core, labels, changed, is_deep, work, job.control))?
         {
             return Ok(());
         }
         sweeps_lose.store(true, Relaxed);
-        dijkstra::settle(core, labels, changed, lanes, job.control)
+        dijkstra::settle(core, labels, changed, lanes, usize::MAX, job.control)
     }
 
     /// A path that overflowed has a last finite label within one hop of infinity: look for one.
@@ -267,15 +269,6 @@ impl<T: Number> Engine<T> {
     }
 }
 
-/// Sorts by falling degree, keeping the order of equals.
-fn hubs_first(job: &Job, nodes: &mut [Node]) {
-    let graph = &job.problem.graph;
-    let keyed = nodes.par_iter().map(|&node| (std::cmp::Reverse(graph.degree(node) as u32), node));
-    let mut keyed: Vec<_> = keyed.collect();
-    keyed.par_sort_by_key(|entry| entry.0);
-    nodes.iter_mut().zip(keyed).for_each(|(node, entry)| *node = entry.1);
-}
-
 fn build_rows<T: Number>(
     job: &Job,
     nodes: &[Node],
@@ -290,7 +283,7 @@ fn build_rows<T: Number>(
         }
         Ok(arcs)
     };
-    let bands: Vec<Arcs<T>> = nodes.par_chunks(2048).map(band).collect::<Result<_>>()?;
+    let bands = parallel::map(nodes.chunks(2048), band)?;
     let mut arcs = Arcs::with_capacity(nodes.len(), bands.iter().map(|band| band.ends.len()).sum());
     bands.into_iter().for_each(|band| arcs.append(&band));
     Ok(arcs)

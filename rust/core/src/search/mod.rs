@@ -19,7 +19,7 @@ pub(crate) use dijkstra::Entry;
 pub(crate) use engine::Engine;
 pub use engine::Kernel;
 pub use fold::Folding;
-pub(crate) use number::{Lanes, Number, simd};
+pub(crate) use number::{Lanes, Number, dispatch, simd};
 pub use scale::Width;
 pub(crate) use scale::{Precision, Scale, typical, with_number};
 pub(crate) use trail::Trail;

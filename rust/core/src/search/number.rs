@@ -4,8 +4,6 @@
 //! [`simd`] compiles its body once for each instruction set and picks one at run time. Float sums
 //! keep their lanes on every instruction set, so results agree to the last bit.
 
-use std::ops::Add;
-
 use bytemuck::Pod;
 
 /// Float distances within this share of each other are equal: they differ by rounding alone.
@@ -15,9 +13,9 @@ pub(crate) const ROUNDING: f64 = 1e-13;
 pub(crate) trait Number: Pod + PartialOrd + Send + Sync + std::fmt::Debug {
     /// One cache line of these.
     type Line: Lanes<Self>;
-    /// Holds the sum of 256 values.
-    type Wide: Copy + Default + Add<Output = Self::Wide>;
-    const LANES: usize = 64 / size_of::<Self>();
+    /// Holds the sum of 128 lines.
+type Sums: Copy + Default;
+const LANES: usize = 64 / size_of::<Self>();
     const ZERO: Self;
     const INFINITY: Self;
 
@@ -27,8 +25,8 @@ pub(crate) trait Number: Pod + PartialOrd + Send + Sync + std::fmt::Debug {
     fn plus(self, other: Self) -> Self;
     /// How far `other` is below `self`, or zero.
     fn above(self, other: Self) -> Self;
-    fn widen(self) -> Self::Wide;
-    fn total(sums: &[Self::Wide]) -> f64;
+    fn accumulate(sums: &mut Self::Sums, line: Self::Line);
+    fn total(sums: Self::Sums) -> f64;
     /// An integer that sorts as the number does.
     fn key(self) -> u64;
 
@@ -53,7 +51,7 @@ macro_rules! whole_number {
     ($type:ty, $wide:ty, $total:ty) => {
         impl Number for $type {
             type Line = [$type; 64 / size_of::<$type>()];
-            type Wide = $wide;
+            type Sums = [$wide; 64 / size_of::<$wide>()];
             const ZERO: Self = 0;
             const INFINITY: Self = <$type>::MAX;
 
@@ -74,11 +72,15 @@ macro_rules! whole_number {
                 self.saturating_sub(other)
             }
             #[inline(always)]
-            fn widen(self) -> $wide {
-                self.into()
+            fn accumulate(sums: &mut Self::Sums, line: Self::Line) {
+                // Reading two lanes as one wide number widens them without any shuffle.
+                let pairs: Self::Sums = bytemuck::cast(line);
+                for (sum, pair) in sums.iter_mut().zip(pairs) {
+                    *sum += (pair & <$wide>::from(<$type>::MAX)) + (pair >> <$type>::BITS);
+                }
             }
             #[inline(always)]
-            fn total(sums: &[$wide]) -> f64 {
+            fn total(sums: Self::Sums) -> f64 {
                 sums.iter().map(|&sum| <$total>::from(sum)).sum::<$total>() as f64
             }
             #[inline(always)]
@@ -95,7 +97,7 @@ whole_number!(u32, u64, u64);
 
 impl Number for f64 {
     type Line = [f64; 8];
-    type Wide = f64;
+    type Sums = [f64; 8];
     const ZERO: Self = 0.0;
     const INFINITY: Self = f64::INFINITY;
 
@@ -116,11 +118,9 @@ impl Number for f64 {
         if self * (1.0 - ROUNDING) > other { self - other } else { 0.0 }
     }
     #[inline(always)]
-    fn widen(self) -> f64 {
-        self
-    }
-    #[inline(always)]
-    fn total(sums: &[f64]) -> f64 {
+    fn accumulate(sums: &mut [f64; 8], line: [f64; 8]) { *sums = sums.zip(line, f64::plus); }
+#[inline(always)]
+    fn total(sums: [f64; 8]) -> f64 {
         sums.iter().sum()
     }
     #[inline(always)]
@@ -156,9 +156,24 @@ pub(crate) trait Lanes<T: Number>: Pod + Send + Sync + AsRef<[T]> + AsMut<[T]> {
         self.zip(other, T::above)
     }
 
+    /// The sum of each lane times its weight. Needs a multiple of eight lanes.
+    #[inline(always)]
+    fn dot(&self, weights: &[f64]) -> f64 {
+        let (values, mut sums) = (self.as_ref(), [0.0; 8]);
+        for (values, weights) in values.chunks_exact(8).zip(weights[..values.len()].chunks_exact(8))
+        {
+            for lane in 0..8 {
+                sums[lane] += values[lane].units() * weights[lane];
+            }
+        }
+        sums.iter().sum()
+    }
+
     #[inline(always)]
     fn differs(&self, other: &Self) -> bool {
-        bytemuck::bytes_of(self) != bytemuck::bytes_of(other)
+        if size_of::<Self>() != 64 { return self.as_ref() != other.as_ref(); }
+let [mine, theirs]: [[u64; 8]; 2] = [bytemuck::cast(*self), bytemuck::cast(*other)];
+mine.iter().zip(theirs).fold(0, |bits, (mine, theirs)| bits | (mine ^ theirs)) != 0
     }
 
     #[inline(always)]
@@ -178,10 +193,17 @@ impl<T: Number, const WIDTH: usize> Lanes<T> for [T; WIDTH] {
 /// Only what is inlined into the body gains, so its helpers are `#[inline(always)]`.
 macro_rules! simd {
     ($job:expr, $body:expr) => {
-        if $job.forced.portable { pulp::Arch::Scalar } else { pulp::Arch::new() }.dispatch(
+        $crate::search::dispatch(
+            $job.forced.portable,
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(crate) use simd;
+
+/// The `FnOnce` bound matters: any other closure is called through a shim that is not inlined.
+#[inline(always)]
+pub(crate) fn dispatch<R>(is_portable: bool, body: impl FnOnce() -> R) -> R {
+    if is_portable { pulp::Arch::Scalar } else { pulp::Arch::new() }.dispatch(body)
+}

@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::engine::Engine;
 use super::number::{Number, simd};
+use crate::parallel;
 use crate::error::Result;
 use crate::graph::Direction;
 use crate::job::Job;
@@ -50,22 +49,20 @@ impl<T: Number> Trail<T> {
     pub fn extend(&mut self, job: &Job, changes: &[Change]) -> Result<()> {
         let (engine, directions) = (&self.engine, job.problem.directions());
         let mark = |change: &Change| {
-            let rows = directions
-                .par_iter()
-                .map(|&direction| engine.search_one(job, direction, &[change.node]));
+            let rows = parallel::map(directions, |&direction| engine.search_one(job, direction, &[change.node]));
             let crossing = engine.scale.number(job.problem.crossing(change.node, change.to));
             Ok(Mark {
                 slot: engine.slot(change.node),
                 crossing,
-                rows: rows.collect::<Result<_>>()?,
+                rows: rows?,
             })
         };
         let known = self.marks.len();
-        self.marks.extend(changes.par_iter().map(mark).collect::<Result<Vec<_>>>()?);
+        self.marks.extend(parallel::map(changes, mark)?);
         for index in 0..self.marks.len() {
             let (earlier, later) = self.marks.split_at_mut(known.max(index + 1));
             let earlier = &earlier[index];
-            later.par_iter_mut().try_for_each(|mark| {
+            parallel::each(later, |mark| {
                 for (row, onward) in mark.rows.iter_mut().zip(&earlier.rows) {
                     let through = row[earlier.slot].plus(earlier.crossing);
                     simd!(job, {

@@ -5,9 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use crate::basket::{Basket, Rank};
+use crate::parallel;
 use crate::error::Result;
 use crate::gains::Table;
 use crate::graph::Node;
@@ -50,10 +49,7 @@ pub(super) fn find<T: Number>(
         .collect();
     let finder = Finder { table, crossings };
 
-    let chains: Vec<_> = fans
-        .par_iter()
-        .map(|(row, columns)| finder.chains(*row, columns, most))
-        .collect::<Result<_>>()?;
+    let chains: Vec<_> = parallel::map(&fans, |(row, columns)| finder.chains(*row, columns, most))?;
     let mut by_length = vec![Credits::new(); LONGEST_CHAIN + 1];
     for (chain, saving) in chains.into_iter().flatten() {
         *by_length[chain.len()].entry(chain).or_insert(0.0) += saving;
@@ -194,7 +190,7 @@ impl<T: Number> Finder<'_, '_, T> {
             Ok(best.map(|(second, extra)| (vec![first.min(second), first.max(second)], extra)))
         };
         let partners: Vec<_> =
-            (0..places.len()).into_par_iter().map(partner).collect::<Result<_>>()?;
+            parallel::map(0..places.len(), partner)?;
         Ok(partners.into_iter().flatten().collect())
     }
 }

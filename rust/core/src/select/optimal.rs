@@ -7,10 +7,9 @@
 //! nodes, of `cut(v) · (1 - σ(v) / H(v))`. That ceiling adds up over nodes, so a fractional knapsack
 //! bounds every plan. With one pick left, it is the exact gain.
 
-use rayon::prelude::*;
-
 use super::{Choice, Effort, Request, auto, forest, greedy};
 use crate::basket::{Basket, Rank, TIE};
+use crate::parallel;
 use crate::error::{Error, Result, refuse};
 use crate::gains::{Gains, Table};
 use crate::graph::Node;
@@ -255,13 +254,9 @@ impl<'a> Search<'a> {
             let removed = (cut.value + others).min(most_removed).max(cut.value);
             Ok(Prospect { value: step_ceiling(&table, &basket, cut.node, removed, onward), ..*cut })
         };
-        let share = 1 + 8192 / table.pass_lines().max(1);
-        let mut prospects: Vec<_> = cuts
-            .par_iter()
-            .with_min_len(share)
-            .map_init(Vec::new, ceiling)
-            .collect::<Result<_>>()?;
-        prospects.retain(|prospect| prospect.value > 0.0);
+        let workers = parallel::threads().min(1 + cuts.len() * table.pass_lines() / 8192);
+let mut prospects = parallel::map_with(&cuts, workers, || Ok(Vec::new()), ceiling)?;
+prospects.retain(|prospect| prospect.value > 0.0);
         sort_by_rate(&mut prospects);
         Ok(Branch { basket, table, saved, prospects, next: 0, money })
     }
