@@ -108,6 +108,16 @@ def test_a_plan_converts_to_a_data_frame(plan, library):
     assert float(str(frame["reduction"][4])) == plan.reduction
 
 
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+@pytest.mark.parametrize("labels", [(1, "a"), (1, 2**70), ((0, "a"), (0, "b"))])
+def test_labels_that_arrow_cannot_hold_become_text(library, labels):
+    pytest.importorskip(library)
+    network = nd.Network.from_edges([labels])
+    frame = nd.evaluate(network, labels).to_dataframe(library)
+    assert [str(node) for node in frame["node"]] == [str(label) for label in labels]
+    assert len(nd.compare(network, 2, "greedy").to_dataframe(library)) == 2
+
+
 def test_an_unknown_frame_library_is_refused(plan):
     with pytest.raises(nd.InputError, match="pandas, polars, pyarrow"):
         plan.to_dataframe("excel")

@@ -63,7 +63,19 @@ def to_frame(columns: Columns, library: str) -> Any:
         module = import_module(library)
     except ImportError as error:
         raise InputError(f"this data frame needs {library}: pip install {library}") from error
+    if library != "pandas":
+        columns = {name: _of_one_type(cells) for name, cells in columns.items()}
     return getattr(module, _FRAME_BUILDERS[library])(columns)
+
+
+def _of_one_type(cells: list[Any]) -> list[Any]:
+    """Labels that no Arrow column can hold, such as a mix of numbers and text, become text."""
+    values = [value for cell in cells for value in (cell if isinstance(cell, list) else [cell])]
+    kinds = {type(value) for value in values if value is not None}
+    fits = all(abs(value) < 2**63 for value in values if isinstance(value, int))
+    if len(kinds) <= 1 and kinds <= {bool, int, float, str} and fits:
+        return cells
+    return [list(map(str, cell)) if isinstance(cell, list) else str(cell) for cell in cells]
 
 
 def to_csv(columns: Columns) -> bytes:
