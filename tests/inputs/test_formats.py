@@ -133,6 +133,7 @@ SAMPLES = {
     "dimacs": ("c x\np sp 4 2\na 1 2 7\na 2 3 8\n", ARCS),
     "dimacs edges": ("p edge 4 2\ne 1 2\ne 2 3\n", PATH),
     "dimacs flow": ("p max 4 2\nn 1 s\nn 3 t\na 1 2 7\na 2 3 8\n", ARCS),
+    "stp": ("SECTION Graph\nNodes 4\nEdges 2\nE 1 2 5\nE 2 3 4\nEND\n\nEOF\n", PATH),
     "mtx": ("%%MatrixMarket matrix coordinate pattern symmetric\n%\n4 4 2\n2 1\n3 2\n", PATH),
     "konect": ("% asym positive\n% 2 4 4\n1 2 1 100\n2 3 1 200\n", ARCS),
     "tntp": (TNTP + "\t1\t2\t9\t1\t0\t;\n\t2\t3\t9\t1\t6;\n", ARCS),

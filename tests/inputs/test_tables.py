@@ -141,6 +141,9 @@ def test_hashtags_are_labels_where_the_file_shows_it(save):
         ("1 2\n2 3", [(1, 2), (2, 3)]),
         ("a b", [("a", "b")]),
         ("a b\nb c\n", [("a", "b"), ("b", "c")]),
+        ("a -> b\nb -> c\n", [("a", "b"), ("b", "c")]),
+        ("u,v\na,b\n", [("a", "b")]),
+        ("1 2 3\n2 3 1\n3 1 2\n", [(1, 2), (2, 3), (3, 1)]),
         ("u v\n1 2\n", [(1, 2)]),
         ("a,b\n1,2\n2,a\n", [("a", "b"), ("1", "2"), ("2", "a")]),
         ("hub 1\n1 2\n", [("hub", "1"), ("1", "2")]),
@@ -212,6 +215,7 @@ def test_the_same_node_matches_across_kinds_of_file(save):
     [
         "10\n20\n30\n",
         "delay\n10\n20\n30\n",
+        "Delays, March\n2,30\n0,10\n1,20\n",
         '{"2": 30, "0": 10, "1": 20}',
         ",0\n0,10\n1,20\n2,30\n",
         ",node,delay\n0,2,30\n1,0,10\n2,1,20\n",
@@ -255,6 +259,7 @@ def test_bad_delay_tables(save, delays, cause):
         ("source,target\n", "no links"),
         ("1,2\n2,3\n3\n", "line 3: column 2 names no node"),
         ("a\nb\n", "one column"),
+        ("New York Boston\nBoston Chicago\n", "line 1: .* more than two labels"),
         ('a,b\n"b,c\n', "line 2: a quote is opened"),
         ("0 1 2 3 4\n1 2\n2 3 4\n", "cells, where the other rows have 2"),
         ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "says 5 links, but it has 2"),
@@ -368,6 +373,16 @@ def test_nodes_outside_the_largest_component_need_no_delay(save):
 def test_a_column_of_shares_is_not_taken_for_delays(save):
     with pytest.raises(InputError, match="looks like shares"):
         nd.read(save("a b"), nodes=save("node,delay,remaining share\na,4,0.5\nb,4,0.5\n"))
+
+
+def test_a_file_large_enough_for_threads(save):
+    rows = written((f"n{node}", f"n{node // 2}") for node in range(400_000))
+    network = nd.read(save(("from,to\n" + rows + "é,n7\n").encode("cp1252")))
+    assert (network.num_edges, network.nodes[-2:]) == (400_000, ("n399999", "é"))
+    with pytest.raises(InputError, match="line 200002: 3 cells"):
+        nd.read(save("from,to\n" + rows.replace("n200000,n100000", "a,b,c")))
+    with pytest.raises(InputError, match="damaged"):
+        nd.read(save(rows + "\0" * 9))
 
 
 def test_a_missing_extra_is_named(save, monkeypatch):

@@ -26,7 +26,7 @@ class Context:
     understood: dict[str, list[str]] = field(default_factory=dict)
     used: set[tuple[str, int]] = field(default_factory=set)  # A table's name and column.
     met_roles: set[str] = field(default_factory=set)
-    loaded: dict[str, bytes] = field(default_factory=dict)  # A pipe can be read only once.
+    loaded: dict[str, tuple[bytes, bool]] = field(default_factory=dict)  # A pipe reads only once.
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):

@@ -108,7 +108,9 @@ def _dictionaries(table: Table) -> Table:
 def _complete(table: Table, column: int) -> Floats:
     values = table.amounts([column], "link delay")[:, 0]
     for row in np.flatnonzero(np.isnan(values))[:1].tolist():
-        raise InputError(f"{table.where(row)}: the link has no delay in {table.title(column)}")
+        raise InputError(
+            f"{table.where(row)}: the link has no delay in column {table.title(column)}"
+        )
     table.context.understand(table.name, f"link delays from {table.title(column)}")
     return values
 

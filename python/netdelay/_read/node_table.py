@@ -162,4 +162,6 @@ def _key_columns(table: Table) -> list[int]:
     if rest and (len(rest) > 1 or measures or not last):
         others.append(rest[0])
     likely = [column for column in usual + others if column not in (*last, *measures)] + last
-    return list(dict.fromkeys(likely)) or table.filled[:1]
+    if len(keys) == 2 or not likely:
+        likely.append(table.filled[0])
+    return list(dict.fromkeys(likely))

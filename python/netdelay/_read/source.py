@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from netdelay import _native
 from netdelay._errors import InputError
 from netdelay._labels import shown
 from netdelay._read import limits
@@ -17,6 +18,7 @@ from netdelay._read.context import Context
 from netdelay._read.decoding import to_utf8
 
 HEAD_BYTES = 1 << 16
+_LARGE_FILE = 1 << 22
 
 
 @dataclass
@@ -25,12 +27,15 @@ class Source:
     data: bytes
     context: Context
     parts: list[str]  # What followed the path after colons, and has not been used yet.
+    is_plain: bool = False  # Known to be ASCII text.
     folder: Path | None = None
     table: Any = None  # Kept once it is opened, as two formats look at it.
 
     @cached_property
     def text(self) -> bytes:
         """The content as UTF-8."""
+        if self.is_plain and self.context.encoding is None and not self.data.endswith(b"\x1a"):
+            return self.data
         return to_utf8(self.name, self.data, self.context)
 
     @cached_property
@@ -64,7 +69,7 @@ def open_source(given: Any, context: Context) -> Source:
     parts: list[str] = []
     if hasattr(given, "read"):
         name = str(getattr(given, "name", "the input"))
-        data = _read_stream(name, given)
+        data, is_plain = _read_stream(name, given), False
     elif not is_source(given):
         raise InputError(f"expected a file's path or an open file, not {shown(given)}")
     elif found := locate(given):
@@ -74,25 +79,27 @@ def open_source(given: Any, context: Context) -> Source:
             return Source(name, b"", context, parts, folder=path)
         if name not in context.loaded:
             context.loaded[name] = _read_path(name, path)
-        data = context.loaded[name]
+        data, is_plain = context.loaded[name]
     else:
         raise InputError(f"{os.fsdecode(given)}: no such file")
     data = unpack(name, data, parts, context)
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
-    return Source(name, data, context, parts)
+    return Source(name, data, context, parts, is_plain)
 
 
-def _read_path(name: str, path: Path) -> bytes:
+def _read_path(name: str, path: Path) -> tuple[bytes, bool]:
     if str(path) == "-":
-        return _read_stream(name, getattr(sys.stdin, "buffer", sys.stdin))
+        return _read_stream(name, getattr(sys.stdin, "buffer", sys.stdin)), False
     try:
         size = path.stat().st_size
         limits.check_unpacked(name, size, size)
+        if size > _LARGE_FILE:
+            return _native.read_file(str(path), size)
         with path.open("rb") as file:
-            return file.read() if size else _read_stream(name, file)
+            return _read_stream(name, file), False
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+        raise InputError(f"{name} cannot be read: {error.strerror or error}") from None
 
 
 def _read_stream(name: str, stream: Any) -> bytes:

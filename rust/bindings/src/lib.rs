@@ -1,5 +1,6 @@
 //! `netdelay._native`: conversion, GIL release, signals and progress. No algorithms live here.
 
+mod file;
 mod graph;
 mod solver;
 mod text;

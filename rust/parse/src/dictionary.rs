@@ -1,11 +1,10 @@
 //! A hash table that numbers labels as they first appear.
 //!
 //! With a million labels nearly every look-up misses the cache. A general table waits for each miss
-//! in turn; this one takes a batch, and touches all its slots first so that the misses overlap.
+//! in turn; this one takes a batch, and fetches the slots of later keys so that the misses overlap.
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
-use std::hint::black_box;
 
 use foldhash::quality::RandomState;
 use memmap2::MmapMut;
@@ -13,7 +12,8 @@ use memmap2::MmapMut;
 use crate::rows::unescape;
 use crate::{Error, Result, Stop, poll};
 
-const BATCH: usize = 128;
+const AHEAD: usize = 16;
+const MOST_LABELS: usize = 1 << 30;
 const LONGEST_INLINE: usize = 11;
 const LONG: u32 = 1 << 31;
 const INTEGER: u32 = 1 << 30;
@@ -85,6 +85,14 @@ impl Texts {
         (0..self.ends.len()).map(move |code| unescape(&self.bytes[start(code)..self.ends[code]]))
     }
 
+    /// Returns the text's place.
+    fn push(&mut self, text: &[u8]) -> u64 {
+        let place = (self.bytes.len() as u64) << 27 | text.len() as u64;
+        self.bytes.extend_from_slice(text);
+        self.ends.push(self.bytes.len());
+        place
+    }
+
     /// A long text's place is its start above 27 bits of length, which hold the longest line.
     fn at(&self, place: u64) -> &[u8] {
         &self.bytes[(place >> 27) as usize..][..place as usize & ((1 << 27) - 1)]
@@ -102,59 +110,50 @@ pub(crate) struct Dictionary {
 impl Dictionary {
     pub fn new() -> Result<Self> {
         let (maker, integers, texts) = Default::default();
-        Ok(Self { maker, integers, texts, memory: empty_slots(4 * BATCH)? })
+        Ok(Self { maker, integers, texts, memory: empty_slots(512)? })
     }
 
     /// Appends the code of each key to `codes`.
     pub fn encode(&mut self, keys: &[Key], codes: &mut Vec<u32>, stop: Stop) -> Result<()> {
-        for batch in keys.chunks(BATCH) {
-            let mut count = self.integers.len() + self.texts.ends.len();
-            if count + BATCH > LONG as usize / 2 {
-                return Err(Error::TooManyNodes);
-            }
-            if 8 * (count + BATCH) > 5 * (self.memory.len() / size_of::<Slot>()) {
-                self.grow(stop)?;
-            }
-            let slots: &mut [Slot] = bytemuck::cast_slice_mut(&mut self.memory);
-            let mask = slots.len() - 1;
-            black_box(batch.iter().fold(0, |sum, key| sum ^ slots[key.hash as usize & mask][0]));
-            if batch[0].tag >= LONG {
-                let places = batch.iter().filter_map(|key| {
-                    let near = (0..2).map(|step| slots[(key.hash as usize + step) & mask]);
-                    near.into_iter()
-                        .find(|slot| key.tag >= LONG && (slot[1] >> 32) as u32 == key.tag)
-                });
-                let ends = |text: &[u8]| text[0] ^ text[text.len() - 1];
-                black_box(places.fold(0, |sum, slot| sum ^ ends(self.texts.at(slot[0]))));
-            }
-            for key in batch {
-                let mut at = key.hash as usize & mask;
-                let is_it = |[word, rest]: Slot| {
-                    (rest >> 32) as u32 == key.tag
-                        && if key.tag < LONG {
-                            word == key.word
-                        } else {
-                            self.texts.at(word) == key.text
-                        }
-                };
-                while !is_it(slots[at]) && slots[at][1] != 0 {
-                    at = (at + 1) & mask;
-                }
-                if slots[at][1] == 0 {
-                    let place = (self.texts.bytes.len() as u64) << 27 | key.text.len() as u64;
-                    let word = if key.tag < LONG { key.word } else { place };
-                    slots[at] = [word, u64::from(key.tag) << 32 | count as u64];
-                    count += 1;
-                    if key.tag == INTEGER {
-                        self.integers.push(key.word as i64);
-                    } else {
-                        self.texts.bytes.extend_from_slice(key.text);
-                        self.texts.ends.push(self.texts.bytes.len());
-                    }
-                }
-                codes.push(slots[at][1] as u32);
-            }
+        let most = self.integers.len() + self.texts.ends.len() + keys.len();
+        if most > MOST_LABELS {
+            return Err(Error::TooManyNodes);
         }
+        while 8 * most > 5 * (self.memory.len() / size_of::<Slot>()) {
+            self.grow(stop)?;
+        }
+        let slots: &mut [Slot] = bytemuck::cast_slice_mut(&mut self.memory);
+        let (mask, integers, texts) = (slots.len() - 1, &mut self.integers, &mut self.texts);
+        codes.extend(keys.iter().enumerate().map(|(index, key)| {
+            if let Some(later) = keys.get(index + 2 * AHEAD) {
+                prefetch(&slots[later.hash as usize & mask]);
+                prefetch(&slots[(later.hash as usize + 2) & mask]);
+            }
+            if let Some(later) = keys.get(index + AHEAD).filter(|later| later.tag >= LONG) {
+                let slot = slots[probe(slots, later.hash, |slot| tag_of(slot) == later.tag)];
+                let text = texts.at(slot[0]);
+                text.first().into_iter().chain(text.last()).for_each(prefetch);
+            }
+            let at = probe(slots, key.hash, |slot| match key.tag < LONG {
+                true => (slot[0] == key.word) & (tag_of(slot) == key.tag),
+                false => tag_of(slot) == key.tag && texts.at(slot[0]) == key.text,
+            });
+            if slots[at][1] == 0 {
+                let code = (integers.len() + texts.ends.len()) as u64;
+                let mut word = key.word;
+                if key.tag == INTEGER {
+                    integers.push(word as i64);
+                } else if key.tag < LONG {
+                    // The key's own copy is at hand, and the text has long left the cache.
+                    let packed = (u128::from(key.tag) << 64 | u128::from(word)).to_le_bytes();
+                    texts.push(&packed[..key.text.len()]);
+                } else {
+                    word = texts.push(key.text);
+                }
+                slots[at] = [word, u64::from(key.tag) << 32 | code];
+            }
+            slots[at][1] as u32
+        }));
         Ok(())
     }
 
@@ -162,18 +161,41 @@ impl Dictionary {
         let old: &[Slot] = bytemuck::cast_slice(&self.memory);
         let mut memory = empty_slots(old.len() * if old.len() < 1 << 21 { 8 } else { 2 })?;
         let slots: &mut [Slot] = bytemuck::cast_slice_mut(&mut memory);
-        let mask = slots.len() - 1;
         for (turn, &slot) in old.iter().filter(|slot| slot[1] != 0).enumerate() {
             poll(stop, turn)?;
-            let mut at = self.maker.key(slot[0], (slot[1] >> 32) as u32, &[]).hash as usize & mask;
-            while slots[at][1] != 0 {
-                at = (at + 1) & mask;
-            }
-            slots[at] = slot;
+            let hash = self.maker.key(slot[0], tag_of(slot), &[]).hash;
+            slots[probe(slots, hash, |_| false)] = slot;
         }
         self.memory = memory;
         Ok(())
     }
+}
+
+#[inline(always)]
+fn tag_of(slot: Slot) -> u32 {
+    (slot[1] >> 32) as u32
+}
+
+/// The first slot from the hash's own that is empty or wanted.
+#[inline(always)]
+fn probe(slots: &[Slot], hash: u32, is_wanted: impl Fn(Slot) -> bool) -> usize {
+    let mut at = hash as usize & (slots.len() - 1);
+    while !is_wanted(slots[at]) && slots[at][1] != 0 {
+        at = (at + 1) & (slots.len() - 1);
+    }
+    at
+}
+
+#[inline(always)]
+fn prefetch<T: Copy>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing but the cache.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    std::hint::black_box(*value);
 }
 
 fn empty_slots(count: usize) -> Result<MmapMut> {

@@ -5,6 +5,7 @@ use crate::labels::{Numbered, deal};
 use crate::{Result, Stop, poll};
 
 const BLOCK: usize = 1 << 14;
+const SMALL: i64 = 1 << 26;
 
 /// Numbers the labels in `columns`, which are equally long.
 pub fn number_integers(columns: &[&[i64]], stop: Stop) -> Result<Numbered<Vec<i64>>> {
@@ -22,23 +23,25 @@ pub fn number_integers(columns: &[&[i64]], stop: Stop) -> Result<Numbered<Vec<i6
     numbering.finish(stop)
 }
 
-/// The columns hold the labels themselves while those fit, and then codes in a dictionary.
+/// The columns hold the labels themselves while those are small, and then codes in a dictionary.
 pub(crate) struct Numbering {
     columns: Vec<Vec<u32>>,
-    highest: u32,
+    /// One bit for each small label.
+    present: Vec<u64>,
     dictionary: Option<Dictionary>,
 }
 
 impl Numbering {
     pub fn new(width: usize) -> Self {
-        Self { columns: vec![Vec::new(); width], highest: 0, dictionary: None }
+        Self { columns: vec![Vec::new(); width], present: Vec::new(), dictionary: None }
     }
 
     /// Takes whole rows.
     pub fn add(&mut self, rows: &[i64], stop: Stop) -> Result<()> {
-        let bits = rows.iter().fold(0, |bits, &value| bits | value);
-        if let (Ok(bits), None) = (u32::try_from(bits), &self.dictionary) {
-            self.highest |= bits;
+        let ceiling = rows.iter().fold(0, |bits, &value| bits | value);
+        if (0..SMALL).contains(&ceiling) && self.dictionary.is_none() {
+            self.present.resize(self.present.len().max(ceiling as usize / 64 + 1), 0);
+            rows.iter().for_each(|&value| self.present[value as usize / 64] |= 1 << (value & 63));
             deal(rows, &mut self.columns, |value| value as u32);
         } else {
             let codes = encode(self.dictionary(stop)?, rows.iter().copied(), stop)?;
@@ -49,7 +52,7 @@ impl Numbering {
 
     pub fn finish(mut self, stop: Stop) -> Result<Numbered<Vec<i64>>> {
         let count: usize = self.columns.iter().map(Vec::len).sum();
-        if self.dictionary.is_none() && self.highest as usize / 32 <= count {
+        if self.dictionary.is_none() && 64 * self.present.len() <= 4 * count {
             return self.finish_dense(stop);
         }
         let labels = std::mem::take(&mut self.dictionary(stop)?.integers);
@@ -62,23 +65,18 @@ impl Numbering {
         Ok((sorted.iter().map(|pair| pair.0).collect(), self.columns))
     }
 
-    /// One bit for each possible label: a label's number is the count of set bits before its own.
     fn finish_dense(mut self, stop: Stop) -> Result<Numbered<Vec<i64>>> {
-        let mut present = vec![0_u64; self.highest as usize / 64 + 1];
-        self.each_cell(stop, |value| present[*value as usize / 64] |= 1 << (*value % 64))?;
-        let (mut labels, mut before) = (Vec::new(), Vec::with_capacity(present.len()));
-        for (mut bits, word) in present.iter().copied().zip(0..) {
-            before.push(labels.len() as u32);
+        let mut labels = Vec::new();
+        for (mut bits, word) in self.present.iter().copied().zip(0..) {
             while bits != 0 {
                 labels.push(64 * word + i64::from(bits.trailing_zeros()));
                 bits &= bits - 1;
             }
         }
         if labels.last().is_some_and(|&last| last >= labels.len() as i64) {
-            self.each_cell(stop, |value| {
-                let word = *value as usize / 64;
-                *value = before[word] + (present[word] & ((1 << (*value % 64)) - 1)).count_ones();
-            })?;
+            let mut ranks = vec![0; 64 * self.present.len()];
+            labels.iter().zip(0..).for_each(|(&label, rank)| ranks[label as usize] = rank);
+            self.each_cell(stop, |value| *value = ranks[*value as usize])?;
         }
         Ok((labels, self.columns))
     }
@@ -167,7 +165,7 @@ mod tests {
 
     #[test]
     fn dense_sparse_and_late_wide_labels_ascend() {
-        for (scale, last) in [(1, 0), (3, 7), (400_000, 1), (1, -5), (1, i64::MAX)] {
+        for (scale, last) in [(1, 0), (3, 7), (4000, 1), (400_000, 1), (1, -5), (1, i64::MAX)] {
             let mut column: Vec<_> = (0..50_000).map(|i| i * 7919 % 10_007 * scale).collect();
             column.push(last);
             let reversed: Vec<_> = column.iter().rev().copied().collect();

@@ -1,5 +1,6 @@
 //! One pass over a text: other threads split its pieces, and this one takes the results in order.
 
+use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
@@ -21,9 +22,11 @@ pub(crate) fn pass<'a, T: Send>(
     mut consume: impl FnMut(&[T]) -> Result<()>,
 ) -> Result<Option<Survey>> {
     let pieces = cut(text.bytes);
+    let spare = Mutex::new(Vec::new()); // New buffers would cost their page faults every time.
     let split = |bytes: &'a [u8]| {
         let mut rows = Rows::new(Text { bytes, first_line: 0, ..text }, &|| false);
-        let mut items = Vec::with_capacity(bytes.len() / 6);
+        let mut items = spare.lock().ok()?.pop().unwrap_or_else(Vec::new);
+        items.clear();
         while rows.advance().ok()? {
             for &column in columns {
                 items.push(extract(rows.cell(column))?);
@@ -48,6 +51,7 @@ pub(crate) fn pass<'a, T: Send>(
             // A piece also fails when it was cut inside quotes. The loop below finds out which.
             let Ok(Some((items, part, lines))) = receiver.recv() else { break };
             consume(&items)?;
+            drop(spare.lock().map(|mut spare| spare.push(items)));
             survey.add(part, rest.first_line);
             rest.bytes = &rest.bytes[piece.len()..];
             rest.first_line += lines;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use wide::u8x16;
+
 use crate::{Error, Result, Stop, poll};
 
 const LONGEST_LINE: usize = 64 << 20;
@@ -90,6 +92,9 @@ pub(crate) struct Rows<'a, 's> {
     text: Text<'a>,
     stop: Stop<'s>,
     ends_cell: [bool; 256],
+    enders: [u8x16; 4],
+    /// A block of 64 bytes, and a bit for each of them that ends a cell.
+    marks: (usize, u64),
     opens_plain_cell: [bool; 256],
     at: usize,
     pub next_line: usize,
@@ -114,6 +119,8 @@ impl<'a, 's> Rows<'a, 's> {
             text,
             stop,
             ends_cell,
+            enders: [separators[0], separators[1], b'\r', b'\n'].map(u8x16::splat),
+            marks: (usize::MAX, 0),
             opens_plain_cell,
             at: 0,
             next_line: line,
@@ -199,24 +206,31 @@ impl<'a, 's> Rows<'a, 's> {
         None
     }
 
-    /// Looks at eight bytes at a time for the separator, or for a tab or line ending.
+    /// The first separator or line ending from `at`. They are marked 64 bytes at a time.
     #[inline(always)]
-    fn end_of_cell(&self, mut at: usize) -> usize {
-        const EACH: u64 = u64::from_le_bytes([1; 8]);
-        let below = |word: u64, limit: u64| word.wrapping_sub(limit * EACH) & !word & (0x80 * EACH);
-        let separators = u64::from(self.text.separator.unwrap_or(b' ')) * EACH;
-        while let Some(&eight) = self.text.bytes[at..].first_chunk() {
-            let word = u64::from_le_bytes(eight);
-            let found = below(word ^ separators, 1) | below(word, 14);
-            at += found.trailing_zeros() as usize / 8;
-            if found != 0 {
-                break;
+    fn end_of_cell(&mut self, mut at: usize) -> usize {
+        loop {
+            if at / 64 != self.marks.0 {
+                self.marks = (at / 64, self.marks_in(at / 64));
+            }
+            match self.marks.1 >> (at % 64) {
+                0 => at = (at | 63) + 1,
+                later => return at + later.trailing_zeros() as usize,
             }
         }
-        while !self.is_end_of_cell(at) {
-            at += 1;
-        }
-        at
+    }
+
+    #[inline(always)]
+    fn marks_in(&self, block: usize) -> u64 {
+        let rest = &self.text.bytes[64 * block..];
+        let Some(bytes) = rest.first_chunk::<64>() else {
+            let is_end = |&offset: &usize| self.is_end_of_cell(64 * block + offset);
+            return (0..64).filter(is_end).map(|offset| 1 << offset).sum();
+        };
+        bytes.as_chunks().0.iter().rev().fold(0, |marks, &sixteen| {
+            let [a, b, c, d] = self.enders.map(|ender| u8x16::new(sixteen).cmp_eq(ender));
+            marks << 16 | u64::from((a | b | c | d).move_mask() as u16)
+        })
     }
 
     /// Fills `cells` from `at`, and returns where the row ends.

@@ -18,6 +18,7 @@ from netdelay._read.formats import (
     metis,
     node_link,
     pajek,
+    steiner,
     tntp,
 )
 from netdelay._read.parsed import Parsed
@@ -40,6 +41,7 @@ TEXT_FORMATS: dict[str, Format] = {
     "tntp": tntp,
     "konect": konect,
     "dimacs": dimacs,
+    "stp": steiner,
     "pajek": pajek,
     "metis": metis,
 }

@@ -46,7 +46,8 @@ def is_matrix(table: Table) -> bool:
     side = min(block.shape)
     is_whole = len(block) == width or width > 50
     square = block[:side, :side]
-    is_telling = not square.diagonal().any() or (square == square.T).all()
+    diagonal = set(square.diagonal().tolist())
+    is_telling = diagonal == {0} or (len(diagonal) == 1 and (square == square.T).all())
     is_binary = np.isin(block, (0, 1)).all() and len(block) <= width
     return bool((is_whole and is_telling) or (is_binary and (is_whole or width > 3)))
 

@@ -29,6 +29,7 @@ _NOT_ENDS = {
     "weight",
     "date",
 }
+_ARROWS = {"->", "--", "-", "<->", "=>", "→"}
 _SETTLE = "header=True (--header) or header=False (--no-header)"
 
 
@@ -49,6 +50,8 @@ def parse(source: Source) -> Parsed:
 
 def links_in(table: Table) -> Parsed:
     ends = end_columns(table)
+    if isinstance(table, TextTable) and ends == [0, 1] and not table.context.columns:
+        _refuse_split_labels(table)
     if isinstance(table, TextTable) and table.context.header is None:
         table, (labels, (tails, heads)) = _with_settled_header(table, ends)
     else:
@@ -83,6 +86,10 @@ def end_columns(table: Table) -> list[int]:
         return [source, target]
     if source is None and target is None and (pair := words.numbered_pair(table.names)):
         return list(pair)
+    if source is None and target is None and len(table.filled) > 2:
+        first, middle, last = table.filled[:3]
+        if _ARROWS.issuperset(table.peek(middle) or [""]):
+            return [first, last]
     free = [column for column in table.filled if column not in (source, target)]
     likely = [c for c in free if table.names[c] and words.key(table.names[c]) not in _NOT_ENDS]
     needed = [source, target].count(None)
@@ -105,6 +112,22 @@ def end_columns(table: Table) -> list[int]:
             f"change that, {how_to_name('source')}, and likewise the target"
         )
     return ends
+
+
+def _refuse_split_labels(table: TextTable) -> None:
+    """With spaces for separators, `New York Boston` would be a link from New to York."""
+    if (
+        table.span.separator is not None
+        or table.has_header
+        or min(map(len, table.sample), default=3) > 2
+    ):
+        return
+    for row, cells in enumerate(table.sample):
+        if len(cells) > 2 and is_word(cells[2]) and cells[2][0] != "{":
+            raise InputError(
+                f"{table.where(row)}: {shown(' '.join(cells))} is more than two labels; put a "
+                "label that holds spaces in quotes"
+            )
 
 
 def _with_settled_header(table: TextTable, ends: list[int]) -> tuple[TextTable, Coded]:
@@ -147,12 +170,14 @@ def _first_row_is_header(table: TextTable, ends: list[int], coded: Coded) -> boo
     if any((cells[1:] == code).any() for code in (tails[0], heads[0]) for cells in (tails, heads)):
         return False
     doubt = f"{table.where(0)} ({', '.join(map(shown, first))}) may be a header or a link"
+    if first in (["u", "v"], ["i", "j"]):
+        return True
     forms = {_form(str(label)) for label in labels[2:1000].tolist()}
     are_codes = len(forms) <= 4 and all("9" in form or "aaa" not in form for form in forms)
     if are_codes and forms.issuperset(map(_form, first)):
         table.context.notes.warn(f"{doubt}, and was read as a link; settle it with {_SETTLE}")
         return False
-    if words.numbered_pair(first) or any(map(words.is_known, first)) or first == ["u", "v"]:
+    if words.numbered_pair(first) or any(map(words.is_known, first)):
         return True
     raise InputError(f"{doubt}, as neither name comes again; settle it with {_SETTLE}")
 

@@ -149,7 +149,8 @@ class Table(ABC):
     def nodes_in(self, columns: Sequence[int]) -> Coded:
         """As `coded`, where an empty cell is an error."""
         labels, codes = self.coded(columns)
-        for gap in np.flatnonzero(labels == "") if labels.dtype == object else ():
+        may_have_gap = labels.dtype == object and not all(labels)
+        for gap in np.flatnonzero(labels == "") if may_have_gap else ():
             row, column = min(
                 (int(np.argmax(cells == gap)), column)
                 for column, cells in zip(columns, codes, strict=True)

@@ -16,6 +16,7 @@ from netdelay._read.tables.text import SAMPLE_BYTES, SAMPLE_ROWS, TextTable
 
 _COMMENTS = "#%"
 _MOST_TITLE_ROWS = 12
+_LINES_FOR_SEPARATOR = 200
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.IGNORECASE)
 _ENCLOSED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"|\{[^{}\n]*\}')
 _REMARK = re.compile(r"[#%]+(\s|$)")
@@ -28,7 +29,10 @@ def text_table(source: Source, marked_labels: str = "") -> TextTable:
     lines = source.head.split("\n")[1 if hint else 0 :]
     if len(source.text) > HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    mark = source.context.separator_mark or (hint[1] if hint else _separator(lines[:SAMPLE_ROWS]))
+    lines = [line for line in lines if line.lstrip()[:1] not in _COMMENTS] or lines
+    mark = source.context.separator_mark or (
+        hint[1] if hint else _separator(lines[:_LINES_FOR_SEPARATOR])
+    )
     span = Span.whole(source.name, source.text, _COMMENTS, None if mark == " " else mark)
     if hint:
         span = span.between(len(hint[0].encode()) - 1, span.end)
@@ -70,8 +74,7 @@ def table_in(span: Span, context: Context, *, typed: bool = False) -> TextTable:
 
 def _separator(lines: list[str]) -> str:
     """The first mark that every row holds, once any title is past."""
-    kept = [line for line in lines if line.strip() and line.lstrip()[0] not in _COMMENTS]
-    bare = _ENCLOSED.sub("q", "\n".join(kept or filter(None, lines))).split("\n")
+    bare = _ENCLOSED.sub("q", "\n".join(filter(None, lines))).split("\n")
     bare = [re.sub(r"\s+;$", "", line.strip(" ")) for line in bare]
     late = bare[len(bare) // 2 :]
     for mark in "\t;,|":
@@ -186,6 +189,10 @@ def _title_rows(rows: list[Row], width: int, *, spaced: bool) -> int:
         is_lone = sum(map(bool, cells)) == 1 and width > 1
         is_prose = spaced and len(cells) > width > 1 and any(map(is_word, cells[width:]))
         is_prose |= is_numeric and len(cells) != width and all(map(is_word, cells[:2])) and spaced
+        if is_prose and not is_numeric:
+            below = (row.cells for row in rows[index + 1 :] if len(row.cells) == width)
+            labels = {cell for row in below if not _is_worded(row) for cell in row}
+            is_prose = labels.isdisjoint(cells)
         if not (is_lone or is_prose):
             return index
     return 0

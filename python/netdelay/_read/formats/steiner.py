@@ -1,0 +1,34 @@
+"""The STP format of SteinLib and PACE 2018. Only its graph section is read."""
+
+from __future__ import annotations
+
+import re
+
+from netdelay._errors import InputError
+from netdelay._read.formats.counted import counted_links
+from netdelay._read.parsed import Parsed
+from netdelay._read.source import Source
+from netdelay._read.span import Span
+
+_OPENING = re.compile(rb"(?i)SECTION Graph\s+Nodes +([0-9]{1,30})\s+(Edges|Arcs) +([0-9]{1,30})")
+
+
+def recognises(source: Source) -> bool:
+    return bool(_OPENING.search(source.head.encode()))
+
+
+def parse(source: Source) -> Parsed:
+    opening = _OPENING.search(source.text)
+    closing = opening and re.compile(rb"(?i)[\r\n]END").search(source.text, opening.end())
+    if not (opening and closing):
+        raise InputError(f"{source.name} has no SECTION Graph, or is cut off before its END")
+    body = Span.whole(source.name, source.text, "#").between(opening.end(), closing.start() + 1)
+    source.understand("STP")
+    return counted_links(
+        body,
+        source.context,
+        int(opening[1]),
+        int(opening[3]),
+        directed=opening[2].lower() == b"arcs",
+        names=["", "source", "target", "weight"],
+    )
