@@ -4,15 +4,12 @@ import argparse
 import gzip
 import json
 import os
-import signal
 import subprocess
 import sys
-import threading
 
 import pytest
 from network_facts import by_node, link_delays, marked
 
-import netdelay as nd
 from netdelay._cli import info, inputs
 
 
@@ -63,11 +60,18 @@ def test_packed_standard_input_and_no_heavy_imports():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_stops_a_long_read(save):
-    path = save(b"1 2\n2 3\n" * 4_000_000)
-    timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        for _ in range(100):
-            nd.read(path)
-    timer.join()
+def test_ctrl_c_ends_the_native_pass():
+    # The alarm stands in for Ctrl-C. The last line would fail, were the pass to get that far.
+    program = """
+import signal
+from netdelay import _native
+from netdelay._read.span import Span
+span = Span.whole("x", b"1.5,2.5\\n" * 30_000_000 + b'"', "", ",")
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.01)
+try:
+    _native.read_numbers(span, [0, 1], ".")
+except KeyboardInterrupt as error:
+    print("interrupted", error.__context__)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"interrupted None\n"

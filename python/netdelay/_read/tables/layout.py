@@ -190,7 +190,7 @@ def _title_rows(rows: list[Row], width: int, *, spaced: bool) -> int:
         is_prose = spaced and len(cells) > width > 1 and any(map(is_word, cells[width:]))
         is_prose |= is_numeric and len(cells) != width and all(map(is_word, cells[:2])) and spaced
         if is_prose and not is_numeric:
-            below = (row.cells for row in rows[index + 1 :] if len(row.cells) == width)
+            below = [row.cells for row in rows[index + 1 :] if len(row.cells) == width]
             labels = {cell for row in below if not _is_worded(row) for cell in row}
             is_prose = labels.isdisjoint(cells)
         if not (is_lone or is_prose):
