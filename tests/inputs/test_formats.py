@@ -215,6 +215,8 @@ def test_tntp_zones_and_link_times(save):
     short = "<NUMBER OF ZONES> 3\n<TOTAL OD FLOW> 9\n<END OF METADATA>\nOrigin 1\n 3 : 5.0;\n"
     with pytest.raises(InputError, match="cut off"):
         network.with_demand(save(short))
+    with pytest.warns(nd.NetdelayWarning, match="is the file whole"):
+        network.with_demand(save(short.replace("5.0", "8.999")))
 
 
 def test_graphml_defaults_and_numbers_as_strings(save):

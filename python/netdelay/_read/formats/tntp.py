@@ -30,7 +30,8 @@ _COLUMNS = [
     "link_type",
 ]
 _END = re.compile(rb"<END OF METADATA>", re.IGNORECASE)
-_TOTAL_TOLERANCE = 1e-3  # Published totals are rounded, and so is each entry.
+# Published totals are rounded, and so is each entry. A gap between these shares gets a warning.
+_SURELY_ROUNDING, _SURELY_CUT = 1e-6, 1e-3
 
 
 def recognises(source: Source) -> bool:
@@ -73,11 +74,11 @@ def trips(source: Source) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]
         for value in ends[outside(ends, zones)][:1]:
             raise InputError(f"{source.name}: {not_a_node(value, zones)}")
     stated, total = _stated(source, "TOTAL OD FLOW"), amounts[~opens].sum()
-    if stated and abs(total - stated) > _TOTAL_TOLERANCE * stated:
+    if stated and abs(total - stated) > _SURELY_ROUNDING * stated:
         fault = f"{source.name}: the header says {stated:,.2f} trips, but it has {total:,.2f}"
-        if total < stated:
+        if total < (1 - _SURELY_CUT) * stated:
             raise InputError(f"{fault}: the file is cut off")
-        source.context.notes.warn(fault)
+        source.context.notes.warn(f"{fault}; is the file whole?")
     source.understand("TNTP trips")
     return origins.astype(np.int64), destinations.astype(np.int64), amounts[~opens]
 
