@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from netdelay._compare import on_the_same_basis
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 _TRIPS = 10
 _RUNNERS_UP = 5
 _MOST_NAMED = 5
+# Up to these sizes the core counts every trip for the runners-up and the best trips. Beyond them it
+# may sample, even where the plan's own score is exact.
+_EXACT_NODES, _EXACT_LINKS = 2_000, 40_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Evidence:
     runners_up: Table | None
     rules: list[Rule]
     equal_delays: bool
+    sampled: bool
 
 
 def gather(
@@ -49,11 +53,13 @@ def gather(
 ) -> Evidence:
     settings: dict[str, Any] = {"seed": plan.seed, "threads": threads}
     equal_delays = bool(network.delays.min() == network.delays.max())
+    sampled = network.num_nodes > _EXACT_NODES or network.num_edges > _EXACT_LINKS
     return Evidence(
         _trips(plan, network, settings),
-        _runners_up(plan, network, settings),
+        _runners_up(plan, network, sampled, settings),
         _rules(plan, network, equal_delays, {**settings, "max_memory": max_memory}),
         equal_delays,
+        sampled,
     )
 
 
@@ -76,7 +82,9 @@ def _trips(plan: Plan, network: Network, settings: dict[str, Any]) -> Table | No
     )
 
 
-def _runners_up(plan: Plan, network: Network, settings: dict[str, Any]) -> Table | None:
+def _runners_up(
+    plan: Plan, network: Network, sampled: bool, settings: dict[str, Any]
+) -> Table | None:
     ranked = runners_up(network, plan.nodes, _RUNNERS_UP, **settings)
     if not ranked:
         return None
@@ -88,7 +96,8 @@ def _runners_up(plan: Plan, network: Network, settings: dict[str, Any]) -> Table
     ]
     if costs is not None:
         columns.append(Column("Cost", [words.money(cost) for cost in costs[positions]]))
-    savings = [plan_text.gain(plan, gain, decimals=2) for gain in gains]
+    basis = replace(plan, exact=plan.exact and not sampled)
+    savings = [plan_text.gain(basis, gain, decimals=2) for gain in gains]
     return Table([*columns, Column("Would add", savings)])
 
 
