@@ -27,6 +27,7 @@ FILES = {
     "la-traffic": "la-traffic/traffic.graph",
     "power-grid": "backbones/power.graph",
     "geant": "backbones/Geant2012.graphml",
+    "cogent": "backbones/Cogentco.graphml",
     "rome": "roads/rome99.gr",
     "ny": "roads/NY.gr.xz",
     "fla": "roads/FLA.gr.xz",
@@ -64,7 +65,9 @@ def _structure(name: str) -> nd.Network:
     return nd.read(DATA / FILES[name], directed=False).largest_component()
 
 
-def links(network: nd.Network) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]:
+def links(
+    network: nd.Network,
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]:
     """The distinct arcs by position, with their delays. A two-way link gives two."""
     tails, heads, delays = network._model.links.graph.links()
     if network.directed:
@@ -78,6 +81,42 @@ def scipy_matrix(network: nd.Network, delays: NDArray[np.float64] | None = None)
     weights = (network.delays if delays is None else delays)[tails] + times
     ends = (tails.astype(np.int32), heads.astype(np.int32))
     return csr_array((weights, ends), shape=(network.num_nodes,) * 2)
+
+
+def with_traffic(name: str, zones: int = 0, trips_each: int = 0) -> nd.Network:
+    """A road network with generated one-way times, real delays and skewed demand.
+
+    The demand is a weight for each node, or else joins `zones` random nodes: each to all the
+    others, or to `trips_each` of them.
+    """
+    random, roads = np.random.default_rng(2), _structure(name)
+    tails, heads, _ = links(roads)
+    is_kept = random.random(len(tails)) < 0.97
+    arcs, count = np.c_[tails, heads][is_kept], roads.num_nodes
+    network = nd.Network.from_edges(
+        arcs, make_delays(roads, "real"), True, random.uniform(5, 120, len(arcs))
+    )
+    if not zones:
+        return network.with_demand(random.lognormal(0, 1.5, count))
+    ends = random.choice(count, zones, replace=False)
+    destinations = random.choice(ends, zones * trips_each) if trips_each else np.tile(ends, zones)
+    return _with_trips(network, np.repeat(ends, trips_each or zones), destinations)
+
+
+def chicago_regional() -> nd.Network:
+    """Its links and free-flow times, with generated delays and demand between all its zones."""
+    network = nd.read(DATA / "tntp/ChicagoRegional_net.tntp", link_delays="free_flow_time")
+    network = network.with_delays(make_delays(network, "real") / 100)
+    zones = np.flatnonzero(network._model.zones)
+    return _with_trips(network, np.repeat(zones, len(zones)), np.tile(zones, len(zones)))
+
+
+def _with_trips(network: nd.Network, origins: Edges, destinations: Edges) -> nd.Network:
+    random, is_trip = np.random.default_rng(3), origins != destinations
+    sizes = random.lognormal(0, 1, network.num_nodes)
+    weights = sizes[origins] * sizes[destinations] * random.lognormal(0, 1, len(origins))
+    trips = (weights[is_trip], (origins[is_trip], destinations[is_trip]))
+    return network.with_demand(csr_array(trips, shape=(network.num_nodes,) * 2))
 
 
 def power_law(nodes: int, links: int, exponent: float = 2.5) -> Edges:

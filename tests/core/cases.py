@@ -27,8 +27,16 @@ AMOUNTS = {
 KERNELS = [
     {},
     {"simd": "portable"},
-    *({"kernel": kernel, "folding": folding} for kernel in ("sweep", "dijkstra") for folding in ("none", "light", "deep")),
-    *({"width": width, "simd": simd} for width in ("u16", "u32", "f64") for simd in ("native", "portable")),
+    *(
+        {"kernel": kernel, "folding": folding}
+        for kernel in ("sweep", "dijkstra")
+        for folding in ("none", "light", "deep")
+    ),
+    *(
+        {"width": width, "simd": simd}
+        for width in ("u16", "u32", "f64")
+        for simd in ("native", "portable")
+    ),
 ]
 kernels = st.sampled_from(KERNELS)
 sizes = st.sampled_from(["actual", "large"])
@@ -58,16 +66,22 @@ def networks(draw, features=True, amounts=None, most_nodes=7):
         pairs = st.tuples(node, node).filter(lambda pair: pair[0] != pair[1])
         by_pair = st.dictionaries(pairs, weight.filter(bool), min_size=1, max_size=3 * n)
         by_node = np.array(each(weight), float)
-        net = net.with_demand(by_node if (by_node > 0).sum() > 1 and draw(st.booleans()) else draw(by_pair))
+        net = net.with_demand(
+            by_node if (by_node > 0).sum() > 1 and draw(st.booleans()) else draw(by_pair)
+        )
     if has():
         net = net.with_upgrades(candidates=draw(st.lists(node, min_size=1, unique=True)))
     if has():
-        net = net.with_upgrades(costs=np.array(each(st.sampled_from([1, 0.7, 1.1, 2, 3.5, 0])), float))
+        net = net.with_upgrades(
+            costs=np.array(each(st.sampled_from([1, 0.7, 1.1, 2, 3.5, 0])), float)
+        )
     if has():
         net = net.with_upgrades(delays=np.minimum(delays, each(amount | st.just(0))))
     if has() and delays.max() > 0:
         steps = [x for x in set(delays.tolist()) if x >= delays.max() / 3]
-        net = net.with_upgrades(step=draw(st.sampled_from(sorted(steps))) / draw(st.sampled_from([1, 2])))
+        net = net.with_upgrades(
+            step=draw(st.sampled_from(sorted(steps))) / draw(st.sampled_from([1, 2]))
+        )
     return net
 
 
@@ -91,7 +105,11 @@ def close(value, scale=0.0):
 
 def random_delays(n, kind, seed=0):
     random = np.random.default_rng(seed)
-    kinds = {"equal": np.ones(n), "tens": 10.0 * random.integers(1, 11, n), "real": random.uniform(10, 100, n)}
+    kinds = {
+        "equal": np.ones(n),
+        "tens": 10.0 * random.integers(1, 11, n),
+        "real": random.uniform(10, 100, n),
+    }
     return kinds[kind]
 
 
@@ -105,7 +123,10 @@ def hub_network(n, delays="tens", seed=0, **options):
 def road_edges(side, seed=0):
     """A grid with a fifth of its links missing."""
     cells = np.arange(side * side).reshape(side, side)
-    edges = np.r_[np.c_[cells[:, :-1].ravel(), cells[:, 1:].ravel()], np.c_[cells[:-1].ravel(), cells[1:].ravel()]]
+    edges = np.r_[
+        np.c_[cells[:, :-1].ravel(), cells[:, 1:].ravel()],
+        np.c_[cells[:-1].ravel(), cells[1:].ravel()],
+    ]
     return edges[np.random.default_rng(seed).random(len(edges)) < 0.8]
 
 
@@ -117,7 +138,9 @@ def city_network(side, seed=0):
     """Roads with some one-way links, link delays and skewed demand."""
     random, edges = np.random.default_rng(seed), road_edges(side, seed)
     arcs = np.r_[edges, edges[random.random(len(edges)) < 0.9, ::-1]]
-    net = nd.Network.from_edges(arcs, random_delays(side * side, "real", seed), True, random.uniform(0, 60, len(arcs)))
+    net = nd.Network.from_edges(
+        arcs, random_delays(side * side, "real", seed), True, random.uniform(0, 60, len(arcs))
+    )
     return net.with_demand(random.lognormal(0, 1.5, side * side))
 
 

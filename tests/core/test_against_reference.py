@@ -107,7 +107,9 @@ def test_pcs_on_the_same_pairs(net, budget, count, seed, kernel):
 @given(networks(most_nodes=6), st.integers(0, 3))
 def test_optimal_equals_brute_force(net, budget):
     plan = plan_quietly(net, budget, "optimal")
-    assert plan.after == close(reference.total(net, reference.optimal(net, budget)), plan.before * 20)
+    assert plan.after == close(
+        reference.total(net, reference.optimal(net, budget)), plan.before * 20
+    )
     assert plan.optimal
     assert plan.bound == plan.reduction
     assert plan.spent <= budget + 1e-9

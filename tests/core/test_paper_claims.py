@@ -38,7 +38,9 @@ def test_pairs_are_drawn_evenly_from_all_ordered_pairs():
     assert np.unique(pairs, axis=0, return_counts=True)[1] == pytest.approx(2000, rel=0.1)
 
 
-@pytest.mark.parametrize("demand", [np.array([1, 0, 2, 3, 1, 5.0]), {(0, 5): 1, (0, 2): 3, (4, 0): 6}])
+@pytest.mark.parametrize(
+    "demand", [np.array([1, 0, 2, 3, 1, 5.0]), {(0, 5): 1, (0, 2): 3, (4, 0): 6}]
+)
 def test_pairs_follow_the_demand(demand):
     net = KITE.with_demand(demand)
     trips = {(s, t): float(weight) for s, t, weight in reference._World(net).trips}
@@ -50,7 +52,10 @@ def test_pairs_follow_the_demand(demand):
 
 def test_lemma_2_the_mean_sampled_distance_is_unbiased():
     rows = [nd.distances(KITE, source, upgraded=[4]) for source in KITE.nodes]
-    means = [np.mean([rows[s][t] for s, t in solver(KITE._model, seed).sample_pairs(50)]) for seed in range(400)]
+    means = [
+        np.mean([rows[s][t] for s, t in solver(KITE._model, seed).sample_pairs(50)])
+        for seed in range(400)
+    ]
     error = np.std(means) / 20
     assert np.mean(means) == pytest.approx(reference.total(KITE, [4]) / 30, abs=4 * error)
 
@@ -80,7 +85,9 @@ def test_theorem_5_needs_a_connected_network():
 @given(networks(), st.data())
 def test_no_upgrade_makes_anything_slower(net, data):
     picks, source = data.draw(upgrades(net)), data.draw(st.sampled_from(net.nodes))
-    assert (nd.distances(net, source, picks) <= nd.distances(net, source, picks[:-1]) * (1 + 1e-12)).all()
+    assert (
+        nd.distances(net, source, picks) <= nd.distances(net, source, picks[:-1]) * (1 + 1e-12)
+    ).all()
     assert (nd.gains(net, picks) >= 0).all()
 
 

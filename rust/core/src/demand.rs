@@ -143,7 +143,6 @@ fn product(weights: Option<Vec<f64>>, graph: &Graph) -> (Form, Vec<f64>, (f64, f
 }
 
 fn listed(mut pairs: Vec<(Node, Node, f64)>, graph: &Graph) -> (Form, Vec<f64>, (f64, f64)) {
-    
     pairs.retain(|&(origin, destination, weight)| origin != destination && weight > 0.0);
     pairs.sort_by_key(|pair| (pair.0, pair.1));
     let component = graph.components();

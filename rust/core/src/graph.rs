@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::control::Control;
-use crate::parallel;
 use crate::error::{Result, refuse};
 use crate::layout::Layout;
+use crate::parallel;
 
 /// A node's index in the caller's order.
 pub type Node = u32;

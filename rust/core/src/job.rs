@@ -4,8 +4,8 @@ use std::any::Any;
 use std::sync::{Arc, Mutex};
 
 use crate::control::Control;
-use crate::parallel;
 use crate::error::{Result, refuse};
+use crate::parallel;
 use crate::problem::Problem;
 use crate::search::{Folding, Kernel, Width};
 
@@ -85,8 +85,7 @@ impl<'a> Job<'a> {
         let per_arc = if graph.layout().is_deep { 96 } else { 12 };
         graph.num_nodes() * 96 + graph.num_arcs() * per_arc * self.problem.directions().len()
     }
-
-    }
+}
 
 pub(crate) const RAISE_LIMIT: &str = "raise max_memory (--max-memory) or free some memory";
 

@@ -55,19 +55,27 @@ pub(crate) fn map_with<I: Send, W, R: Send>(
 }
 
 /// `task` of each item. Items should be worth some microseconds each.
-pub(crate) fn map<I: Send, R: Send>(items: impl IntoIterator<Item = I>, task: impl Fn(I) -> Result<R> + Sync) -> Result<Vec<R>> {
+pub(crate) fn map<I: Send, R: Send>(
+    items: impl IntoIterator<Item = I>,
+    task: impl Fn(I) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     map_with(items, threads(), || Ok(()), |(), item| task(item))
 }
 
 /// Runs `task` on each item.
-pub(crate) fn each<I: Send>(items: impl IntoIterator<Item = I>, task: impl Fn(I) -> Result<()> + Sync) -> Result<()> {
+pub(crate) fn each<I: Send>(
+    items: impl IntoIterator<Item = I>,
+    task: impl Fn(I) -> Result<()> + Sync,
+) -> Result<()> {
     map(items, task).map(drop)
 }
 
 /// The cheap `value` of each index below `count`, where there is one.
 pub(crate) fn gather<R: Send>(count: usize, value: impl Fn(usize) -> Option<R> + Sync) -> Vec<R> {
     const STRETCH: usize = 1 << 14;
-    let stretch = |first: usize| Ok((first..count.min(first + STRETCH)).filter_map(&value).collect::<Vec<R>>());
+    let stretch = |first: usize| {
+        Ok((first..count.min(first + STRETCH)).filter_map(&value).collect::<Vec<R>>())
+    };
     let stretches = map((0..count).step_by(STRETCH), stretch).unwrap_or_default();
     let mut values = Vec::with_capacity(stretches.iter().map(Vec::len).sum());
     stretches.into_iter().for_each(|stretch| values.extend(stretch));
@@ -75,13 +83,17 @@ pub(crate) fn gather<R: Send>(count: usize, value: impl Fn(usize) -> Option<R> +
 }
 
 /// The cheap `value` of each item.
-pub(crate) fn convert<I: Copy + Sync, R: Send>(items: &[I], value: impl Fn(I) -> R + Sync) -> Vec<R> {
+pub(crate) fn convert<I: Copy + Sync, R: Send>(
+    items: &[I],
+    value: impl Fn(I) -> R + Sync,
+) -> Vec<R> {
     gather(items.len(), |index| Some(value(items[index])))
 }
 
 /// `items` by rising `key`, with equals in their present order.
 pub(crate) fn sorted_by_key(items: &[u32], key: impl Fn(u32) -> u32 + Sync) -> Vec<u32> {
-    let mut keys = gather(items.len(), |place| Some(u64::from(key(items[place])) << 32 | place as u64));
+    let mut keys =
+        gather(items.len(), |place| Some(u64::from(key(items[place])) << 32 | place as u64));
     sort(&mut keys);
     convert(&keys, |key| items[key as u32 as usize])
 }

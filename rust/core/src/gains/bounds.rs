@@ -9,9 +9,9 @@ use super::panel::Origin;
 use super::table::{Offer, Table};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
+use crate::parallel;
 use crate::search::{Number, simd};
 
 /// About how many rows stand for all, in the coarse ceiling and in the fine one.
@@ -41,22 +41,10 @@ pub(super) fn contenders<T: Number>(
     rank: Rank,
     mut floor: f64,
 ) -> Result<Vec<Bid>> {
-    let problem = table.job.problem;
-    let delays = problem.delays_after(&basket.picks);
-    let crossing = |node: Node| table.scale.number(problem.crossing(node, delays[node as usize]));
-    let crossings: Vec<T> = problem.graph.nodes().map(crossing).collect();
     let mut waiting: Vec<_> = offers.into_iter().map(|offer| (f64::INFINITY, offer)).collect();
     let mut bids = Vec::new();
     for rows in ROWS {
-        let group = (problem.num_nodes() / rows).max(2) as u32;
-        let used = parallel::map_with(&mut waiting, parallel::threads(), || Ok(Tree::default()), |tree, (ceiling, offer)| {
-table.job.control.check()?;
-let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
-*ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
-Ok(rows * table.panels[0].shape.row_lines::<T>() + LINES_PER_ARC * problem.graph.num_arcs())
-})?;
-table.work += used.into_iter().sum::<usize>();
-waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+        tighten(table, &mut waiting, basket, rank, rows)?;
         loop {
             waiting.retain(|entry| entry.0 > 0.0 && entry.0 >= floor * MARGIN);
             let leaders = waiting.split_off(waiting.len().saturating_sub(4));
@@ -71,6 +59,51 @@ waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
         waiting.retain(|entry| entry.0 >= floor * MARGIN);
     }
     Ok(bids)
+}
+
+/// The nodes of the `count` offers with the highest ceilings.
+pub(super) fn most_promising<T: Number>(
+    table: &mut Table<T>,
+    offers: Vec<Offer<T>>,
+    basket: &Basket,
+    count: usize,
+) -> Result<Vec<Node>> {
+    let mut waiting: Vec<_> = offers.into_iter().map(|offer| (f64::INFINITY, offer)).collect();
+    for (rows, kept) in ROWS.into_iter().zip([3 * count, count]) {
+        tighten(table, &mut waiting, basket, Rank::GainPerCost, rows)?;
+        waiting.drain(..waiting.len().saturating_sub(kept));
+    }
+    Ok(waiting.iter().map(|entry| entry.1.change.node).collect())
+}
+
+/// Sets each offer's ceiling from about `rows` rows, and sorts by it.
+fn tighten<T: Number>(
+    table: &mut Table<T>,
+    waiting: &mut [(f64, Offer<T>)],
+    basket: &Basket,
+    rank: Rank,
+    rows: usize,
+) -> Result<()> {
+    let problem = table.job.problem;
+    let delays = problem.delays_after(&basket.picks);
+    let crossing = |node: Node| table.scale.number(problem.crossing(node, delays[node as usize]));
+    let crossings: Vec<T> = problem.graph.nodes().map(crossing).collect();
+    let group = (problem.num_nodes() / rows).max(2) as u32;
+    let used = parallel::map_with(
+        &mut *waiting,
+        parallel::threads(),
+        || Ok(Tree::default()),
+        |tree, (ceiling, offer)| {
+            table.job.control.check()?;
+            let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
+            *ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
+            Ok(rows * table.panels[0].shape.row_lines::<T>()
+                + LINES_PER_ARC * problem.graph.num_arcs())
+        },
+    )?;
+    table.work += used.into_iter().sum::<usize>();
+    waiting.sort_unstable_by_key(|entry| (entry.0.to_bits(), entry.1.member));
+    Ok(())
 }
 
 /// A workspace for the tree of shortest paths to one node.

@@ -8,10 +8,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::basket::Basket;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::{Job, RAISE_LIMIT};
+use crate::parallel;
 use crate::problem::Change;
 use crate::search::{Buffer, Engine, Lanes, Number, Scale, Trail, simd};
 
@@ -54,8 +54,7 @@ impl<T: Number> View<'_, T> {
     /// Adds `saving(slot, crossing)` to the tally of each node that has an offer.
     #[inline(always)]
     pub fn tally(&mut self, job: &Job, saving: impl Fn(usize, T) -> f64 + Sync) -> Result<()> {
-        let stretches =
-            self.savings.chunks_mut(STRETCH).zip(self.crossings.chunks(STRETCH));
+        let stretches = self.savings.chunks_mut(STRETCH).zip(self.crossings.chunks(STRETCH));
         parallel::each(stretches.enumerate(), |(index, (savings, crossings))| {
             simd!(job, {
                 for (offset, (total, &crossing)) in savings.iter_mut().zip(crossings).enumerate() {
@@ -149,10 +148,12 @@ impl<'a, T: Number> PairRows<'a, T> {
                 savings,
             })?;
         }
-        Ok(parallel::gather(savings.len(), |node| Some(savings[engine.slot(node as Node)] * scale.unit)))
-}
+        Ok(parallel::gather(savings.len(), |node| {
+            Some(savings[engine.slot(node as Node)] * scale.unit)
+        }))
+    }
 
-pub fn apply(&mut self, change: &Change) -> Result<()> {
+    pub fn apply(&mut self, change: &Change) -> Result<()> {
         let (job, engine) = (self.job, &self.engine);
         self.picks.push(change.node);
         if self.stored.is_empty() {
@@ -167,29 +168,33 @@ pub fn apply(&mut self, change: &Change) -> Result<()> {
         let (trail, mark) = (&self.trail, &self.trail.marks[self.trail.marks.len() - 1]);
         let in_own_slots = |&direction: &Direction| match mark.row(direction) {
             row if Arc::ptr_eq(engine, &trail.engine) => Cow::Borrowed(row),
-            row => Cow::Owned(
-                parallel::convert(&engine.nodes, |node| row[trail.engine.slot(node)]),
-            ),
+            row => {
+                Cow::Owned(parallel::convert(&engine.nodes, |node| row[trail.engine.slot(node)]))
+            }
         };
         let onward: Vec<_> = job.problem.directions().iter().map(in_own_slots).collect();
         let crossing = mark.crossing;
         let slot = engine.slot(change.node);
         let batches = self.groups.iter().zip(&mut self.stored);
         let blocks = batches.flat_map(|(group, blocks)| group.batches::<T>().zip(blocks));
-let stretches = blocks.flat_map(|((direction, _), block)| {
-let onward = &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
-let through = block[slot].plus(crossing);
-block.chunks_mut(16 * STRETCH).zip(onward.chunks(16 * STRETCH)).map(move |stretch| (stretch, through))
-});
-parallel::each(stretches, |((lines, onward), through)| {
-simd!(job, {
+        let stretches = blocks.flat_map(|((direction, _), block)| {
+            let onward =
+                &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
+            let through = block[slot].plus(crossing);
+            block
+                .chunks_mut(16 * STRETCH)
+                .zip(onward.chunks(16 * STRETCH))
+                .map(move |stretch| (stretch, through))
+        });
+        parallel::each(stretches, |((lines, onward), through)| {
+            simd!(job, {
                 for (line, &onward) in lines.iter_mut().zip(onward) {
                     *line = line.least(through.plus(onward));
                 }
             });
-job.control.check()
-})
-}
+            job.control.check()
+        })
+    }
 }
 
 fn search<T: Number>(
@@ -197,13 +202,14 @@ fn search<T: Number>(
     engine: &Engine<T>,
     groups: &[Group],
 ) -> Result<Vec<Vec<Block<T>>>> {
-    let blocks = parallel::map(groups.iter().flat_map(Group::batches::<T>), |(direction, nodes)| {
-let mut block = engine.block()?;
-engine.search(job, direction, nodes, &mut block)?;
-job.control.advance(1);
-Ok(block)
-})?;
-let mut blocks = blocks.into_iter();
+    let blocks =
+        parallel::map(groups.iter().flat_map(Group::batches::<T>), |(direction, nodes)| {
+            let mut block = engine.block()?;
+            engine.search(job, direction, nodes, &mut block)?;
+            job.control.advance(1);
+            Ok(block)
+        })?;
+    let mut blocks = blocks.into_iter();
     Ok(groups
         .iter()
         .map(|group| blocks.by_ref().take(group.batches::<T>().count()).collect())

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::reach::reach;
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 use crate::search::{Buffer, Engine, Lanes, Number, simd};
 
 /// The weights of one row's trips, by column.
@@ -141,12 +141,14 @@ impl<T: Number> Panel<T> {
         let slots: Vec<_> =
             shape.columns.iter().map(|node| node.map(|node| engine.slot(node))).collect();
         let batches = shape.rows.chunks(T::LANES).zip(cells.chunks_mut(T::LANES * row_lines));
-job.control.begin("measuring distances", shape.rows.len());
-        let reached = parallel::map_with(batches, workers,
+        job.control.begin("measuring distances", shape.rows.len());
+        let reached = parallel::map_with(
+            batches,
+            workers,
             || engine.block(),
             |labels, (sources, rows)| {
                 engine.search(job, shape.direction, sources, labels)?;
-                
+
                 let mut tile = [T::Line::splat(T::ZERO); 64];
                 for (line, slots) in slots.chunks(T::LANES).enumerate() {
                     for (column, slot) in tile.iter_mut().zip(slots) {
@@ -227,12 +229,21 @@ job.control.begin("measuring distances", shape.rows.len());
             return self.sum(row, onward, saved);
         }
         let only_if = |holds: bool, value: T| if holds { value } else { T::ZERO };
-        self.sum_twice(row, onward, saved, #[inline(always)] |saved, far| {
-[saved.zip(far, |x, far| only_if(far < near, x)), saved.zip(far, |x, far| only_if(far <= near, x))]
-})
-}
+        self.sum_twice(
+            row,
+            onward,
+            saved,
+            #[inline(always)]
+            |saved, far| {
+                [
+                    saved.zip(far, |x, far| only_if(far < near, x)),
+                    saved.zip(far, |x, far| only_if(far <= near, x)),
+                ]
+            },
+        )
+    }
 
-/// The distances from `member`, with infinity in the columns where no trip through it ends.
+    /// The distances from `member`, with infinity in the columns where no trip through it ends.
     pub fn onward(&self, member: usize, lines: &mut Vec<T::Line>) {
         let (row, column) = self.shape.places[member];
         lines.clear();
@@ -262,16 +273,18 @@ job.control.begin("measuring distances", shape.rows.len());
         match &self.shape.weights[row] {
             Weights::Ones => {
                 let mut total = 0.0;
-for (trips, onward) in trips.chunks(64).zip(onward.chunks(64)) {
-let mut sums = T::Sums::default();
-for (trip, onward) in trips.iter().zip(onward) {
-for term in terms(trip.zip(*onward, &value), *onward) { T::accumulate(&mut sums, term); }
-}
-total += T::total(sums);
-}
-total
-}
-Weights::Dense(weights) => {
+                for (trips, onward) in trips.chunks(64).zip(onward.chunks(64)) {
+                    let mut sums = T::Sums::default();
+                    for (trip, onward) in trips.iter().zip(onward) {
+                        for term in terms(trip.zip(*onward, &value), *onward) {
+                            T::accumulate(&mut sums, term);
+                        }
+                    }
+                    total += T::total(sums);
+                }
+                total
+            }
+            Weights::Dense(weights) => {
                 let mut sums = [0.0; 64];
                 for ((trip, onward), weights) in
                     trips.iter().zip(onward).zip(weights.chunks_exact(T::LANES))
@@ -280,11 +293,13 @@ Weights::Dense(weights) => {
                     // Widening a narrow line costs more than a branch that is sometimes missed.
                     if T::LANES == 8 || !values.is_zero() {
                         for term in terms(values, *onward) {
-for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() { *sum += weights[lane] * term.as_ref()[lane].units(); }
-}
-}
-}
-sums[..T::LANES].iter().sum()
+                            for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
+                                *sum += weights[lane] * term.as_ref()[lane].units();
+                            }
+                        }
+                    }
+                }
+                sums[..T::LANES].iter().sum()
             }
             Weights::Sparse(cells) => {
                 let (trips, onward): (&[T], &[T]) = (self.row(row), bytemuck::cast_slice(onward));

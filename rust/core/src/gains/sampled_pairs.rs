@@ -3,10 +3,10 @@
 use super::Gains;
 use super::pair_rows::{Group, PairRows};
 use crate::basket::{Basket, Bid, Rank};
-use crate::parallel;
 use crate::error::{Error, Result};
 use crate::graph::Node;
 use crate::job::Job;
+use crate::parallel;
 use crate::problem::Change;
 use crate::search::{Lanes, Number, Scale};
 
@@ -82,8 +82,8 @@ impl<T: Number> Gains for SampledPairs<'_, T> {
             gains[source as usize] += basket.offer(source).map_or(0.0, |change| change.cut());
         }
         let bid = |node: usize| Bid::new(&basket.next(node as Node), gains[node], rank);
-let bids = parallel::gather(gains.len(), |node| (gains[node] > 0.0).then(|| bid(node)));
-let winner = Bid::winner(&bids);
+        let bids = parallel::gather(gains.len(), |node| (gains[node] > 0.0).then(|| bid(node)));
+        let winner = Bid::winner(&bids);
         if self.scale.is_rounded {
             self.check_margin(&winner.ok_or(Error::TooNarrow)?, &bids)?;
         }

@@ -8,10 +8,10 @@ use super::Gains;
 use super::pair_rows::{Group, PairRows, View};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::job::Job;
+use crate::parallel;
 use crate::problem::Change;
 use crate::sampling::{Generator, PairSampler};
 use crate::search::{Lanes, Number, Scale};
@@ -131,21 +131,8 @@ impl<'a, T: Number> Screen<'a, T> {
     }
 
     fn tally(&self, view: &mut View<T>) -> Result<()> {
-        let weights = &self.weights[view.index];
         for (block, onward) in view.to_targets.iter().enumerate() {
-            // For each source with a trip into this block of targets: its lane, trips and weights.
-            let trips_of = |source: usize| {
-                let weights = &weights[source * self.side + block * T::LANES..][..T::LANES];
-                let mut trips = T::Line::splat(T::ZERO);
-                for (lane, trip) in
-                    trips.as_mut().iter_mut().enumerate().filter(|e| weights[e.0] > 0.0)
-                {
-                    *trip = view.distance(source, block * T::LANES + lane).or_zero();
-                }
-                (!trips.is_zero()).then_some((source % T::LANES, trips, weights))
-            };
-            let rows_from = |first: usize| (first..first + T::LANES).filter_map(trips_of).collect();
-            let rows: Vec<Vec<_>> = (0..self.side).step_by(T::LANES).map(rows_from).collect();
+            let strip = self.strip(view, block);
             let sources: Vec<&[T::Line]> =
                 view.from_sources.iter().map(|block| &block[..]).collect();
             let onward = &onward[..];
@@ -154,13 +141,17 @@ impl<'a, T: Number> Screen<'a, T> {
                 #[inline(always)]
                 |slot, crossing| {
                     let onward = onward[slot].plus(crossing);
+                    let nearest = onward.zip(strip.handicaps, T::plus).minimum();
                     let mut saving = 0.0;
-                    for (there, rows) in sources.iter().zip(&rows) {
+                    for (there, (limits, rows)) in sources.iter().zip(&strip.blocks) {
+                        if limits.above(there[slot].plus(nearest)).is_zero() {
+                            continue;
+                        }
                         let there = there[slot].as_ref();
-                        for (lane, trips, weights) in rows {
-                            let saved = trips.above(onward.plus(there[*lane % T::LANES]));
+                        for row in rows {
+                            let saved = row.trips.above(onward.plus(there[row.lane % T::LANES]));
                             if !saved.is_zero() {
-                                saving += saved.dot(weights);
+                                saving += saved.dot(row.weights);
                             }
                         }
                     }
@@ -170,6 +161,59 @@ impl<'a, T: Number> Screen<'a, T> {
         }
         Ok(())
     }
+
+    fn strip(&self, view: &View<T>, block: usize) -> Strip<'_, T> {
+        let first = block * T::LANES;
+        let row = |source: usize| {
+            let weights = &self.weights[view.index][source * self.side + first..][..T::LANES];
+            let mut trips = T::Line::splat(T::ZERO);
+            for (lane, trip) in trips.as_mut().iter_mut().enumerate().filter(|e| weights[e.0] > 0.0)
+            {
+                *trip = view.distance(source, first + lane).or_zero();
+            }
+            (!trips.is_zero()).then_some(Row { lane: source % T::LANES, trips, weights })
+        };
+        let rows_from = |first: usize| (first..first + T::LANES).filter_map(row).collect();
+        let blocks: Vec<Vec<Row<T>>> = (0..self.side).step_by(T::LANES).map(rows_from).collect();
+
+        // Level the targets by their longest trips. In floats that would round, so not if exact.
+        let greatest = |a: T, b: T| if b > a { b } else { a };
+        let longest = blocks
+            .iter()
+            .flatten()
+            .fold(T::Line::splat(T::ZERO), |most, row| most.zip(row.trips, greatest));
+        let level = longest.as_ref().iter().copied().fold(T::ZERO, greatest);
+        let handicaps = T::Line::splat(if self.is_exact { T::ZERO } else { level }).above(longest);
+        let with_limits = |rows: Vec<_>| {
+            let mut limits = T::Line::splat(T::ZERO);
+            for Row::<T> { lane, trips, .. } in &rows {
+                let levelled =
+                    trips.zip(
+                        handicaps,
+                        |trip, handicap| if trip > T::ZERO { trip.plus(handicap) } else { trip },
+                    );
+                limits.as_mut()[*lane] = levelled.as_ref().iter().copied().fold(T::ZERO, greatest);
+            }
+            (limits, rows)
+        };
+        Strip { handicaps, blocks: blocks.into_iter().map(with_limits).collect() }
+    }
+}
+
+/// The trips from every source into one block of targets.
+///
+/// A node saves nothing for a source if the way there, plus the least of "way onward and handicap",
+/// reaches the source's limit. That rules out most nodes of a small world, a block at a time.
+struct Strip<'a, T: Number> {
+    handicaps: T::Line,
+    /// For each block of sources: the most of "trip and handicap" in each lane, and the trips.
+    blocks: Vec<(T::Line, Vec<Row<'a, T>>)>,
+}
+
+struct Row<'a, T: Number> {
+    lane: usize,
+    trips: T::Line,
+    weights: &'a [f64],
 }
 
 impl<T: Number> Gains for Screen<'_, T> {

@@ -10,10 +10,10 @@ use super::panel::{Origin, Panel, Shape};
 use super::{Gains, bounds, race};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 use crate::problem::Change;
 use crate::sampling::{Generator, spread_draws};
 use crate::search::{Engine, Number, Scale, simd};
@@ -247,25 +247,25 @@ impl<'a, T: Number> Table<'a, T> {
             Ok(savings)
         };
         let bands = || origins.chunks(band);
-let tiles = offers.chunks(TILE).flat_map(|offers| bands().map(move |origins| (offers, origins)));
-let tiles = parallel::map(tiles, |(offers, origins)| tile(offers, origins))?;
-let of_offer = |index: usize| {
-let strip = &tiles[index / TILE * bands().len()..][..bands().len()];
-strip.iter().flatten().map(|savings| savings[index % TILE]).collect()
-};
-Ok((0..offers.len()).map(of_offer).collect())
-}
+        let tiles =
+            offers.chunks(TILE).flat_map(|offers| bands().map(move |origins| (offers, origins)));
+        let tiles = parallel::map(tiles, |(offers, origins)| tile(offers, origins))?;
+        let of_offer = |index: usize| {
+            let strip = &tiles[index / TILE * bands().len()..][..bands().len()];
+            strip.iter().flatten().map(|savings| savings[index % TILE]).collect()
+        };
+        Ok((0..offers.len()).map(of_offer).collect())
+    }
 
-/// The best offer of one of `nodes`. It need only be found if its score is above `floor`.
+    /// The best offer of one of `nodes`. It need only be found if its score is above `floor`.
     pub fn best_of(
         &mut self,
-        nodes: impl Iterator<Item = Node>,
+        nodes: &[Node],
         basket: &Basket,
         rank: Rank,
         floor: f64,
     ) -> Result<Option<Bid>> {
-        let offers: Vec<_> =
-            nodes.filter_map(|node| basket.offer(node)).map(|change| self.offer(change)).collect();
+        let offers = self.offers(nodes, basket);
         let bids = if !self.draws.is_empty() {
             race::finalists(self, offers, rank)?
         } else if bounds::pay_off(self, offers.len()) {
@@ -276,21 +276,39 @@ Ok((0..offers.len()).map(of_offer).collect())
         Ok(Bid::winner(&bids))
     }
 
+    /// About the `count` best nodes on offer in an exact table, by gain per cost.
+    pub fn most_promising(&mut self, basket: &Basket, count: usize) -> Result<Vec<Node>> {
+        let offers = self.offers(&self.nodes(), basket);
+        if bounds::pay_off(self, offers.len()) {
+            return bounds::most_promising(self, offers, basket, count);
+        }
+        let mut bids = self.bids(&offers, Rank::GainPerCost)?;
+        Bid::keep_best(&mut bids, count);
+        Ok(bids.iter().map(|bid| bid.node).collect())
+    }
+
+    fn offers(&self, nodes: &[Node], basket: &Basket) -> Vec<Offer<T>> {
+        nodes
+            .iter()
+            .filter_map(|&node| basket.offer(node))
+            .map(|change| self.offer(change))
+            .collect()
+    }
+
     pub(super) fn bids(&mut self, offers: &[Offer<T>], rank: Rank) -> Result<Vec<Bid>> {
         let changes: Vec<_> = offers.iter().map(|offer| offer.change).collect();
         let gains = self.gains(&changes)?;
         Ok(changes.iter().zip(gains).map(|(change, gain)| Bid::new(change, gain, rank)).collect())
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Node> + use<T> {
-        let pool = self.pool.clone();
-        (0..pool.len()).map(move |index| pool[index].node)
+    pub fn nodes(&self) -> Vec<Node> {
+        self.pool.iter().map(|member| member.node).collect()
     }
 }
 
 impl<T: Number> Gains for Table<'_, T> {
     fn best(&mut self, basket: &Basket, rank: Rank) -> Result<Option<Bid>> {
-        self.best_of(self.nodes(), basket, rank, 0.0)
+        self.best_of(&self.nodes(), basket, rank, 0.0)
     }
 
     fn apply(&mut self, change: &Change) -> Result<()> {

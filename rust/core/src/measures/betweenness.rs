@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 use crate::search::Entry;
 
 /// Paths whose inner distances differ by less than this share are equally fast.
@@ -46,7 +46,9 @@ pub(crate) fn betweenness_with(job: &Job, delays: &[f64]) -> Result<Vec<f64>> {
     job.control.begin("counting paths", origins.len());
     let mut totals = vec![0.0; n];
     for wave in groups.chunks(if n < 100_000 { GROUPS } else { workers }) {
-        let sums = parallel::map_with(wave, workers,
+        let sums = parallel::map_with(
+            wave,
+            workers,
             || Ok(Workspace::new(n)),
             |workspace, &sources| {
                 let mut sums = vec![0.0; n];

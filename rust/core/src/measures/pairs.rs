@@ -1,11 +1,11 @@
 //! Figures for each node that sum over all pairs: gains and path counts.
 
 use crate::basket::{Basket, Rank};
-use crate::parallel;
 use crate::error::Result;
 use crate::gains::{Loads, Screen, Table, tiles};
 use crate::graph::Node;
 use crate::job::Job;
+use crate::parallel;
 use crate::search::{Number, Precision, Scale, simd, with_number};
 
 const ADVICE: &str = "use a smaller part of the network, or demand with fewer ends";

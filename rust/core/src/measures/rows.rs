@@ -1,16 +1,19 @@
 //! Figures that look at one origin's distances at a time.
 
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::{Direction, Node};
-use crate::job::Job;
+use crate::job::{Forced, Job};
+use crate::parallel;
 use crate::sampling::{Purpose, generator, spread_draws};
-use crate::search::{Engine, Number, Precision, Scale, with_number};
+use crate::search::{Engine, Folding, Number, Precision, Scale, with_number};
 
 /// The paper's `d(source, t)` for every node `t`; infinite where there is no path.
 pub fn distances(job: &Job, source: Node) -> Result<Vec<f64>> {
     job.problem.check_nodes(&[source])?;
+    // Folding takes longer than the one search that it would speed up.
+    let forced = Forced { folding: job.forced.folding.or(Some(Folding::None)), ..job.forced };
+    let job = &job.on(job.problem).forced(forced);
     with_number!(job, Precision::Exact, |T, scale| distances_in::<T>(job, scale, source))
 }
 

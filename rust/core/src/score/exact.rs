@@ -2,11 +2,11 @@
 
 use super::Score;
 use super::replay::Leg;
-use crate::parallel;
 use crate::error::Result;
 use crate::gains::Loads;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 use crate::search::{Number, Precision, Scale, Trail, with_number};
 
 pub(super) fn score(job: &Job, picks: &[Node]) -> Result<Score> {
@@ -77,7 +77,9 @@ fn by_searches<T: Number>(job: &Job, scale: Scale, picks: &[Node]) -> Result<Sco
     for start in Leg::<T>::starts(picks) {
         let leg = Leg::<T>::new(job, scale, picks, start)?;
         let engine = &leg.trail.engine;
-        let scores = parallel::map_with(&batches, workers,
+        let scores = parallel::map_with(
+            &batches,
+            workers,
             || engine.block(),
             |labels, &sources| {
                 let replay = leg.search(job, Direction::Forward, sources, labels)?;

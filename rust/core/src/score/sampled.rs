@@ -10,11 +10,11 @@ use super::standings::Standings;
 use super::strata::{Draw, Strata, estimate};
 use super::{Score, Scoring};
 use crate::demand::Form;
-use crate::parallel;
 use crate::error::Result;
 use crate::gains::Reach;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 use crate::sampling::{Purpose, generator};
 use crate::search::{Engine, Number, Precision, Scale, Trail, typical, with_number};
 
@@ -171,7 +171,9 @@ impl<T: Number> Survey<'_, T> {
         let tasks: Vec<_> =
             firsts.flat_map(|first| directions.iter().map(move |&d| (first, d))).collect();
         job.control.begin("scoring on a sample", tasks.len());
-        let results = parallel::map_with(&tasks, self.workers,
+        let results = parallel::map_with(
+            &tasks,
+            self.workers,
             || leg.trail.engine.block(),
             |labels, &(first, direction)| {
                 let draws = &draws[first..draws.len().min(first + T::LANES)];

@@ -1,10 +1,10 @@
 //! Orders the nodes by how much they are likely to save, for splitting trips and for strata.
 
 use super::replay::Standing;
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::Node;
 use crate::job::Job;
+use crate::parallel;
 use crate::search::{Engine, Number};
 
 /// The share of the demand, farthest from the plan, whose nodes count as remote.
@@ -21,8 +21,10 @@ impl Standings {
     pub fn by_distance<T: Number>(job: &Job, engine: &Engine<T>, picks: &[Node]) -> Result<Self> {
         let (problem, layout) = (job.problem, job.problem.graph.layout());
         let centres = if picks.is_empty() { &layout.order[..1] } else { picks };
-        let rows = parallel::map(problem.directions(), |&direction| engine.search_one(job, direction, centres))?;
-        
+        let rows = parallel::map(problem.directions(), |&direction| {
+            engine.search_one(job, direction, centres)
+        })?;
+
         let nearest = |node: Node| {
             rows.iter().fold(T::INFINITY, |nearest, row| nearest.least(row[engine.slot(node)]))
         };
@@ -52,13 +54,13 @@ impl Standings {
     /// The nodes with demand, by rank.
     pub fn origins(&self, job: &Job) -> Vec<Node> {
         let has_demand = |node: &Node| job.problem.trips.leaving[*node as usize] > 0.0;
-parallel::gather(self.order.len(), |rank| Some(self.order[rank]).filter(has_demand))
+        parallel::gather(self.order.len(), |rank| Some(self.order[rank]).filter(has_demand))
     }
 
     fn sort(&mut self, job: &Job, key: impl Fn(Node) -> u32 + Sync) -> Result<()> {
         self.order = parallel::sorted_by_key(&self.order, key);
-job.control.check()?;
-self.order
+        job.control.check()?;
+        self.order
             .iter()
             .zip(0..)
             .for_each(|(&node, rank)| self.by_node[node as usize].rank = rank);

@@ -9,10 +9,10 @@ use super::fold::{Fold, Folding, Role};
 use super::number::{Lanes, Number, simd};
 use super::scale::Scale;
 use super::{dijkstra, sweep};
-use crate::parallel;
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Node};
 use crate::job::Job;
+use crate::parallel;
 
 /// What settles the core. Both give the same bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,12 +64,14 @@ impl<T: Number> Engine<T> {
         let (problem, graph) = (job.problem, &job.problem.graph);
         let layout = graph.layout();
         let cross = |node: Node| scale.number(problem.crossing(node, delays[node as usize]));
-        let crossing: Vec<T> = parallel::gather(graph.num_nodes(), |node| Some(cross(node as Node)));
+        let crossing: Vec<T> =
+            parallel::gather(graph.num_nodes(), |node| Some(cross(node as Node)));
         let folding = if layout.is_deep { Folding::Deep } else { Folding::Light };
         let fold = Fold::new(job, &scale, &crossing, job.forced.folding.unwrap_or(folding))?;
 
         let in_core = |node: &Node| fold.roles[*node as usize] != Role::Folded;
-        let mut nodes: Vec<Node> = parallel::gather(layout.order.len(), |place| Some(layout.order[place]).filter(in_core));
+        let mut nodes: Vec<Node> =
+            parallel::gather(layout.order.len(), |place| Some(layout.order[place]).filter(in_core));
         if !layout.is_deep {
             nodes = parallel::sorted_by_key(&nodes, |node| !(graph.degree(node) as u32));
         }
@@ -236,13 +238,13 @@ impl<T: Number> Engine<T> {
         let work = match job.forced.kernel {
             Some(Kernel::Sweep) => usize::MAX,
             Some(Kernel::Dijkstra) => 0,
-            None if sweeps_lose.load(Relaxed) => 0,
+            None if sweeps_lose.load(Relaxed) || is_deep && lanes == 1 => 0,
             None => lanes * (core.ends.len() + 40 * core.num_rows()) + 8 * core.ends.len(),
         };
         if work > 0 && !is_deep {
-dijkstra::settle(core, labels, changed, lanes, core.ends.len() / 1024, job.control)?;
-}
-if work > 0 && simd!(job, sweep::settle(core, labels, changed, is_deep, work, job.control))?
+            dijkstra::settle(core, labels, changed, lanes, core.ends.len() / 1024, job.control)?;
+        }
+        if work > 0 && simd!(job, sweep::settle(core, labels, changed, is_deep, work, job.control))?
         {
             return Ok(());
         }

@@ -215,7 +215,6 @@ impl<T: Number> Fold<T> {
     }
 
     fn merge_heavy_edges(&mut self) {
-        
         let ends = |entry: &(Node, Edge<T>)| u64::from(entry.0) << 32 | u64::from(entry.1.other);
         self.heavy_edges.sort_unstable_by_key(ends);
         self.heavy_edges.dedup_by(|later, kept| {

@@ -14,8 +14,8 @@ pub(crate) trait Number: Pod + PartialOrd + Send + Sync + std::fmt::Debug {
     /// One cache line of these.
     type Line: Lanes<Self>;
     /// Holds the sum of 128 lines.
-type Sums: Copy + Default;
-const LANES: usize = 64 / size_of::<Self>();
+    type Sums: Copy + Default;
+    const LANES: usize = 64 / size_of::<Self>();
     const ZERO: Self;
     const INFINITY: Self;
 
@@ -118,8 +118,10 @@ impl Number for f64 {
         if self * (1.0 - ROUNDING) > other { self - other } else { 0.0 }
     }
     #[inline(always)]
-    fn accumulate(sums: &mut [f64; 8], line: [f64; 8]) { *sums = sums.zip(line, f64::plus); }
-#[inline(always)]
+    fn accumulate(sums: &mut [f64; 8], line: [f64; 8]) {
+        *sums = sums.zip(line, f64::plus);
+    }
+    #[inline(always)]
     fn total(sums: [f64; 8]) -> f64 {
         sums.iter().sum()
     }
@@ -156,6 +158,11 @@ pub(crate) trait Lanes<T: Number>: Pod + Send + Sync + AsRef<[T]> + AsMut<[T]> {
         self.zip(other, T::above)
     }
 
+    #[inline(always)]
+    fn minimum(&self) -> T {
+        self.as_ref().iter().fold(T::INFINITY, |least, &value| least.least(value))
+    }
+
     /// The sum of each lane times its weight. Needs a multiple of eight lanes.
     #[inline(always)]
     fn dot(&self, weights: &[f64]) -> f64 {
@@ -171,9 +178,11 @@ pub(crate) trait Lanes<T: Number>: Pod + Send + Sync + AsRef<[T]> + AsMut<[T]> {
 
     #[inline(always)]
     fn differs(&self, other: &Self) -> bool {
-        if size_of::<Self>() != 64 { return self.as_ref() != other.as_ref(); }
-let [mine, theirs]: [[u64; 8]; 2] = [bytemuck::cast(*self), bytemuck::cast(*other)];
-mine.iter().zip(theirs).fold(0, |bits, (mine, theirs)| bits | (mine ^ theirs)) != 0
+        if size_of::<Self>() != 64 {
+            return self.as_ref() != other.as_ref();
+        }
+        let [mine, theirs]: [[u64; 8]; 2] = [bytemuck::cast(*self), bytemuck::cast(*other)];
+        mine.iter().zip(theirs).fold(0, |bits, (mine, theirs)| bits | (mine ^ theirs)) != 0
     }
 
     #[inline(always)]

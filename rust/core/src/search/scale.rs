@@ -48,7 +48,7 @@ impl Scale {
     pub fn ladder(job: &Job, precision: Precision) -> Result<Vec<Self>> {
         let problem = job.problem;
         let (exact_unit, Extent { span, hop }) = (common_unit(problem), Extent::new(job)?);
-let is_proof = problem.reaches_component();
+        let is_proof = problem.reaches_component();
         let may_round = problem.num_nodes() >= ROUNDING_NODES || job.forced.large;
         let scale = |(width, top): (Width, f64)| {
             // The span is loose, so a type that holds a third of it often holds the truth.

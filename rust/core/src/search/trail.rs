@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::number::{Number, simd};
-use crate::parallel;
 use crate::error::Result;
 use crate::graph::Direction;
 use crate::job::Job;
+use crate::parallel;
 use crate::problem::Change;
 
 pub(crate) struct Mark<T> {
@@ -49,13 +49,11 @@ impl<T: Number> Trail<T> {
     pub fn extend(&mut self, job: &Job, changes: &[Change]) -> Result<()> {
         let (engine, directions) = (&self.engine, job.problem.directions());
         let mark = |change: &Change| {
-            let rows = parallel::map(directions, |&direction| engine.search_one(job, direction, &[change.node]));
+            let rows = parallel::map(directions, |&direction| {
+                engine.search_one(job, direction, &[change.node])
+            });
             let crossing = engine.scale.number(job.problem.crossing(change.node, change.to));
-            Ok(Mark {
-                slot: engine.slot(change.node),
-                crossing,
-                rows: rows?,
-            })
+            Ok(Mark { slot: engine.slot(change.node), crossing, rows: rows? })
         };
         let known = self.marks.len();
         self.marks.extend(parallel::map(changes, mark)?);

@@ -98,9 +98,15 @@ fn exact<T: Number>(job: &Job, scale: Scale, request: &Request, choice: &mut Cho
         return Ok(());
     }
     choice.route = "exact greedy with swaps".to_owned();
-    let allowance = request.effort.pick([200_000_000, 2_500_000_000, 40_000_000_000]);
-    Improver::new(&base, request.budget, &mut choice.picks, allowance)?
-        .run(request.effort > Effort::Quick)
+    let allowance = request.effort.pick([200_000_000, 800_000_000, 40_000_000_000]);
+    let focus = 48 + 2 * choice.picks.len();
+    let mut improver = Improver::new(&base, request.budget, &mut choice.picks, allowance)?;
+    if pool.len() > 3 * focus {
+        improver.narrow_focus(focus)?;
+        improver.run(request.effort > Effort::Quick)?;
+        improver.widen_focus();
+    }
+    improver.run(request.effort > Effort::Quick)
 }
 
 /// In a network of many small components, the nodes of those where greedy would pick.

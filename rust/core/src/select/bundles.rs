@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 
 use crate::basket::{Basket, Rank};
-use crate::parallel;
 use crate::error::Result;
 use crate::gains::Table;
 use crate::graph::Node;
+use crate::parallel;
 use crate::sampling::{PairSampler, Purpose, generator};
 use crate::search::{Number, simd};
 
@@ -45,6 +45,7 @@ pub(super) fn find<T: Number>(
     };
     let crossings = table
         .nodes()
+        .into_iter()
         .map(|node| table.scale.number(problem.crossing(node, per_step(node))))
         .collect();
     let finder = Finder { table, crossings };
@@ -189,8 +190,7 @@ impl<T: Number> Finder<'_, '_, T> {
             let best = best.filter(|&(second, extra)| extra > 0.0 && second != first);
             Ok(best.map(|(second, extra)| (vec![first.min(second), first.max(second)], extra)))
         };
-        let partners: Vec<_> =
-            parallel::map(0..places.len(), partner)?;
+        let partners: Vec<_> = parallel::map(0..places.len(), partner)?;
         Ok(partners.into_iter().flatten().collect())
     }
 }

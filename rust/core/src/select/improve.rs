@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::{bundles, greedy};
-use crate::basket::{Basket, Rank};
+use crate::basket::{Basket, Bid, Rank};
 use crate::error::Result;
 use crate::gains::{Gains, Table};
 use crate::graph::Node;
+use crate::problem::Change;
 use crate::search::Number;
 
 /// A move must gain this share, so that rounding never counts as progress.
@@ -22,6 +23,8 @@ pub(super) struct Improver<'a, 'b, T: Number> {
     budget: f64,
     /// Always a whole plan, and the best so far.
     plan: &'b mut Vec<Node>,
+    /// The nodes that an exchange may bring in.
+    focus: Vec<Node>,
     /// No move starts once the table has done this much work.
     allowance: usize,
     /// The sum of the table's doubts about the picks of the latest round of swaps.
@@ -35,7 +38,32 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
         plan: &'b mut Vec<Node>,
         allowance: usize,
     ) -> Result<Self> {
-        Ok(Self { base, table: base.copy()?, budget, plan, allowance, doubt: 0.0 })
+        Ok(Self {
+            base,
+            table: base.copy()?,
+            budget,
+            plan,
+            focus: base.nodes(),
+            allowance,
+            doubt: 0.0,
+        })
+    }
+
+    /// Limits exchanges to the nodes that look best before the plan, halfway and after it.
+    pub fn narrow_focus(&mut self, count: usize) -> Result<()> {
+        let plan = self.plan.clone();
+        let mut focus: BTreeSet<Node> = plan.iter().copied().collect();
+        for done in [0, plan.len() / 2, plan.len()] {
+            let mut basket = self.load(&plan[..done])?;
+            basket.money = self.budget;
+            focus.extend(self.table.most_promising(&basket, count)?);
+        }
+        self.focus = focus.into_iter().collect();
+        Ok(())
+    }
+
+    pub fn widen_focus(&mut self) {
+        self.focus = self.base.nodes();
     }
 
     /// Tries ever wider moves, and returns to single swaps after each success.
@@ -91,6 +119,14 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
 
     pub fn plan(&self) -> &[Node] {
         self.plan
+    }
+
+    fn fill(&mut self, basket: &mut Basket) -> Result<f64> {
+        greedy::fill(
+            self.table.job,
+            &mut Focused { table: &mut self.table, focus: &self.focus },
+            basket,
+        )
     }
 
     fn has_time(&self) -> bool {
@@ -172,10 +208,9 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
             let floor =
                 if is_one_for_one { loss * rank.factor(job.problem.cost(removed[0])) } else { 0.0 };
             // A race needs the present pick in it, as the mark to beat.
-            let is_open = |node: &Node| is_one_for_one || !removed.contains(node);
-            let Some(bid) =
-                self.table.best_of(self.table.nodes().filter(is_open), &basket, rank, floor)?
-            else {
+            let mut open = self.focus.clone();
+            open.retain(|node| is_one_for_one || !removed.contains(node));
+            let Some(bid) = self.table.best_of(&open, &basket, rank, floor)? else {
                 break;
             };
             if tried.replace(bid.node).is_none() {
@@ -185,7 +220,7 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
             if basket.has_offers() {
                 self.table.apply(&change)?;
             }
-            if bid.gain + greedy::fill(job, &mut self.table, &mut basket)? > loss * PROGRESS {
+            if bid.gain + self.fill(&mut basket)? > loss * PROGRESS {
                 *self.plan = basket.picks;
                 return Ok(true);
             }
@@ -217,8 +252,7 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
                 break;
             }
             let (mut basket, kept) = self.best_among(&bundle, &without(&plan, &bundle))?;
-            if kept + greedy::fill(self.table.job, &mut self.table, &mut basket)? > saved * PROGRESS
-            {
+            if kept + self.fill(&mut basket)? > saved * PROGRESS {
                 *self.plan = basket.picks;
                 return Ok(true);
             }
@@ -232,16 +266,30 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
         let mut saved = self.extend(&mut basket, forced)?;
         let mut options = options.to_vec();
         loop {
-            let nodes: BTreeSet<Node> = options.iter().copied().collect();
-            let Some(bid) =
-                self.table.best_of(nodes.into_iter(), &basket, Rank::GainPerCost, 0.0)?
-            else {
+            let mut nodes = sorted(&options);
+            nodes.dedup();
+            let Some(bid) = self.table.best_of(&nodes, &basket, Rank::GainPerCost, 0.0)? else {
                 return Ok((basket, saved));
             };
             saved += bid.gain;
             options = without(&options, &[bid.node]);
             self.table.apply(&basket.add(bid.node))?;
         }
+    }
+}
+
+struct Focused<'a, 'b, T: Number> {
+    table: &'b mut Table<'a, T>,
+    focus: &'b [Node],
+}
+
+impl<T: Number> Gains for Focused<'_, '_, T> {
+    fn best(&mut self, basket: &Basket, rank: Rank) -> Result<Option<Bid>> {
+        self.table.best_of(self.focus, basket, rank, 0.0)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<()> {
+        self.table.apply(change)
     }
 }
 

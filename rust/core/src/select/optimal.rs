@@ -9,11 +9,11 @@
 
 use super::{Choice, Effort, Request, auto, forest, greedy};
 use crate::basket::{Basket, Rank, TIE};
-use crate::parallel;
 use crate::error::{Error, Result, refuse};
 use crate::gains::{Gains, Table};
 use crate::graph::Node;
 use crate::job::Job;
+use crate::parallel;
 use crate::search::{Number, Scale, simd};
 
 /// Beyond this many digits in "plans times trips", no bound has been seen to help enough.
@@ -255,8 +255,8 @@ impl<'a> Search<'a> {
             Ok(Prospect { value: step_ceiling(&table, &basket, cut.node, removed, onward), ..*cut })
         };
         let workers = parallel::threads().min(1 + cuts.len() * table.pass_lines() / 8192);
-let mut prospects = parallel::map_with(&cuts, workers, || Ok(Vec::new()), ceiling)?;
-prospects.retain(|prospect| prospect.value > 0.0);
+        let mut prospects = parallel::map_with(&cuts, workers, || Ok(Vec::new()), ceiling)?;
+        prospects.retain(|prospect| prospect.value > 0.0);
         sort_by_rate(&mut prospects);
         Ok(Branch { basket, table, saved, prospects, next: 0, money })
     }
