@@ -44,5 +44,5 @@ pub use job::{Cache, Forced, Job};
 pub use problem::{Change, Facts, Problem};
 pub use sampling::sample_pairs;
 pub use score::{Score, Scoring, score};
-pub use search::{Folding, Kernel, Width};
+pub use search::{Folding, Kernel, Width, probe};
 pub use select::{Choice, Effort, Request, choose, method_names, runners_up};

@@ -8,14 +8,17 @@
 use super::panel::Origin;
 use super::table::{Offer, Table};
 use crate::basket::{Basket, Bid, Rank};
-use crate::demand::Form;
+use crate::demand::{Form, Product};
 use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::parallel;
-use crate::search::{Number, simd};
+use crate::search::{Number, Simd, with_simd};
 
-/// About how many rows stand for all, in the coarse ceiling and in the fine one.
-const ROWS: [usize; 2] = [24, 256];
+/// About how many rows stand for all, in ceilings from coarse to fine.
+const ROWS: [usize; 3] = [NEIGHBOURS, 24, 256];
+
+/// Only the node's neighbours, which on two-way links takes no tree.
+const NEIGHBOURS: usize = 0;
 
 /// Covers ties, and the rounding in deciding which arcs lie on shortest paths.
 const MARGIN: f64 = 1.0 - 1e-7;
@@ -27,7 +30,10 @@ pub(super) fn pay_off<T: Number>(table: &Table<T>, offers: usize) -> bool {
     let (problem, panel) = (table.job.problem, &table.panels[0]);
     let has_every_row = panel.shape.weights.len() == problem.num_nodes();
     let tree_lines = LINES_PER_ARC * (problem.graph.num_arcs() + 4 * problem.num_nodes());
-    let is_cheap = offers > 32 && 3 * tree_lines < panel.trip_lines();
+    let is_cheap = offers > 32
+        && (!problem.graph.is_directed()
+            && 8 * problem.graph.num_arcs() < problem.num_nodes().pow(2)
+            || 3 * tree_lines < panel.trip_lines());
     has_every_row
         && matches!(problem.trips.form, Form::Product(_))
         && (is_cheap || table.job.forced.large)
@@ -69,7 +75,7 @@ pub(super) fn most_promising<T: Number>(
     count: usize,
 ) -> Result<Vec<Node>> {
     let mut waiting: Vec<_> = offers.into_iter().map(|offer| (f64::INFINITY, offer)).collect();
-    for (rows, kept) in ROWS.into_iter().zip([3 * count, count]) {
+    for (rows, kept) in ROWS.into_iter().zip([8 * count, 3 * count, count]) {
         tighten(table, &mut waiting, basket, Rank::GainPerCost, rows)?;
         waiting.drain(..waiting.len().saturating_sub(kept));
     }
@@ -88,22 +94,65 @@ fn tighten<T: Number>(
     let delays = problem.delays_after(&basket.picks);
     let crossing = |node: Node| table.scale.number(problem.crossing(node, delays[node as usize]));
     let crossings: Vec<T> = problem.graph.nodes().map(crossing).collect();
-    let group = (problem.num_nodes() / rows).max(2) as u32;
+    let group = (problem.num_nodes() / rows.max(1)).max(2) as u32;
     let used = parallel::map_with(
         &mut *waiting,
         parallel::threads(),
         || Ok(Tree::default()),
         |tree, (ceiling, offer)| {
             table.job.control.check()?;
-            let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
-            *ceiling = (offer.own_gain + saving) * rank.factor(offer.change.cost);
-            Ok(rows * table.panels[0].shape.row_lines::<T>()
-                + LINES_PER_ARC * problem.graph.num_arcs())
+            let (saving, rows, arcs) = if rows == NEIGHBOURS && !problem.graph.is_directed() {
+                (
+                    neighbours_ceiling(table, &crossings, offer),
+                    2 * problem.graph.degree(offer.change.node),
+                    0,
+                )
+            } else {
+                let (saving, rows) = tree.ceiling(table, &crossings, offer, group);
+                (saving, rows, problem.graph.num_arcs())
+            };
+            *ceiling = ceiling.min((offer.own_gain + saving) * rank.factor(offer.change.cost));
+            Ok(rows * table.panels[0].shape.row_lines::<T>() + LINES_PER_ARC * arcs)
         },
     )?;
     table.work += used.into_iter().sum::<usize>();
     waiting.sort_unstable_by_key(|entry| (entry.0.to_bits(), entry.1.member));
     Ok(())
+}
+
+/// The common weight of the columns, which the sums of a row leave out.
+fn column_factor<T: Number>(table: &Table<T>, product: &Product) -> f64 {
+    table.panels[0]
+        .shape
+        .origins
+        .first()
+        .map_or(0.0, |any| any.weight / product.weight(any.row as Node))
+}
+
+/// A ceiling in which each neighbour stands for every origin that has a shortest way in through it.
+fn neighbours_ceiling<T: Number>(table: &Table<T>, crossings: &[T], offer: &Offer<T>) -> f64 {
+    let (panel, problem, node) = (&table.panels[0], table.job.problem, offer.change.node);
+    let Form::Product(product) = &problem.trips.form else { return f64::INFINITY };
+    let factor = column_factor(table, product);
+    with_simd!(table.job, |simd| {
+        let mut ceiling = 0.0;
+        for (neighbour, delay) in problem.graph.along(Direction::Backward).links(node) {
+            let row = neighbour as usize;
+            let saving = panel.saving(simd, row, offer.member, offer.crossing);
+            if saving > 0.0 {
+                let hop = crossings[row].plus(table.scale.number(delay));
+                let behind = panel.sum(
+                    simd,
+                    row,
+                    panel.lines(node as usize),
+                    #[inline(always)]
+                    |to_neighbour, to_node| [simd.ties(simd.plus(to_neighbour, hop), to_node)],
+                );
+                ceiling += saving * (behind * factor + product.weight(neighbour));
+            }
+        }
+        ceiling * factor * table.scale.unit
+    })
 }
 
 /// A workspace for the tree of shortest paths to one node.
@@ -154,8 +203,7 @@ impl<T: Number> Tree<T> {
         self.grow(table, crossings, root);
 
         let Form::Product(product) = &problem.trips.form else { return (f64::INFINITY, 0) };
-        let Some(any) = panel.shape.origins.first() else { return (0.0, 0) };
-        let factor = any.weight / product.weight(any.row as Node);
+        let factor = column_factor(table, product);
         self.behind.clear();
         self.behind.extend(self.order.iter().map(|entry| (product.weight(entry.0), 1)));
         self.standing.clear();
@@ -168,10 +216,11 @@ impl<T: Number> Tree<T> {
                 *above = (above.0 + weight, above.1 + count);
             }
         }
-        let saving = simd!(table.job, {
+        let saving = with_simd!(table.job, |simd| {
             let mut saving = 0.0;
             for origin in self.standing.iter().filter(|origin| origin.weight > 0.0) {
-                saving += origin.weight * panel.saving(origin.row, offer.member, offer.crossing);
+                saving +=
+                    origin.weight * panel.saving(simd, origin.row, offer.member, offer.crossing);
             }
             saving
         });

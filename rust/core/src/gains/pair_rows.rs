@@ -13,7 +13,7 @@ use crate::graph::{Direction, Node};
 use crate::job::{Job, RAISE_LIMIT};
 use crate::parallel;
 use crate::problem::Change;
-use crate::search::{Buffer, Engine, Lanes, Number, Scale, Trail, simd};
+use crate::search::{Buffer, Engine, Number, Portable, Scale, Simd, Trail, with_simd};
 
 /// How many slots one task of a pass covers.
 const STRETCH: usize = 2048;
@@ -41,7 +41,7 @@ pub(super) struct View<'a, T: Number> {
     pub from_sources: &'a [Block<T>],
     pub to_targets: &'a [Block<T>],
     /// By slot: the crossing delay after the node's next upgrade, or infinity without one.
-    crossings: &'a [T],
+    crossings: Cow<'a, [T]>,
     savings: &'a mut [f64],
 }
 
@@ -51,21 +51,35 @@ impl<T: Number> View<'_, T> {
         self.from_sources[source / T::LANES][slot].as_ref()[source % T::LANES]
     }
 
-    /// Adds `saving(slot, crossing)` to the tally of each node that has an offer.
-    #[inline(always)]
-    pub fn tally(&mut self, job: &Job, saving: impl Fn(usize, T) -> f64 + Sync) -> Result<()> {
+    /// Adds what `saver` finds to the tally of each node that has an offer.
+    pub fn tally(&mut self, job: &Job, saver: &impl Saver<T>) -> Result<()> {
         let stretches = self.savings.chunks_mut(STRETCH).zip(self.crossings.chunks(STRETCH));
         parallel::each(stretches.enumerate(), |(index, (savings, crossings))| {
-            simd!(job, {
+            with_simd!(job, |simd| {
                 for (offset, (total, &crossing)) in savings.iter_mut().zip(crossings).enumerate() {
                     if crossing.is_finite() {
-                        *total += saving(index * STRETCH + offset, crossing);
+                        *total += saver.saving(simd, index * STRETCH + offset, crossing);
                     }
                 }
             });
             job.control.check()
         })
     }
+
+    /// Stops tallying, in this group, the nodes that have saved under `share` of what the node in
+    /// `place` has.
+    pub fn drop_laggards(&mut self, place: usize, share: f64) {
+        let mut savings = self.savings.to_vec();
+        let place = place.min(savings.len() - 1);
+        let least = share * *savings.select_nth_unstable_by(place, |a, b| b.total_cmp(a)).1;
+        let nodes = self.crossings.to_mut().iter_mut().zip(&*self.savings);
+        nodes.filter(|node| *node.1 < least).for_each(|node| *node.0 = T::INFINITY);
+    }
+}
+
+/// What some trips would save if the node in a slot took only `crossing` to cross.
+pub(super) trait Saver<T>: Sync {
+    fn saving(&self, simd: impl Simd, slot: usize, crossing: T) -> f64;
 }
 
 pub(super) struct PairRows<'a, T: Number> {
@@ -74,8 +88,11 @@ pub(super) struct PairRows<'a, T: Number> {
     groups: Vec<Group>,
     /// The rows of the first groups.
     stored: Vec<Vec<Block<T>>>,
-    picks: Vec<Node>,
     trail: Trail<T>,
+    /// As in [`View`].
+    crossings: Vec<T>,
+    /// The picks so far, whatever they cost.
+    basket: Basket<'a>,
 }
 
 impl<'a, T: Number> PairRows<'a, T> {
@@ -93,39 +110,32 @@ impl<'a, T: Number> PairRows<'a, T> {
         let kept = if room + 1 >= groups.len() { groups.len() } else { room };
         let engine = Engine::after(job, scale, &[])?;
         job.control.begin("searching from the sample", kept * blocks);
+        let basket = Basket::new(job.problem, f64::INFINITY);
         let stored = search(job, &engine, &groups[..kept])?;
         Ok(Self {
             job,
             trail: Trail::new(engine.clone()),
+            crossings: parallel::convert(&engine.nodes, |node| next_crossing(&basket, scale, node)),
             engine,
             groups,
             stored,
-            picks: Vec::new(),
+            basket,
         })
     }
 
     /// Shows `visit` each group, and returns what it tallied for each node, as a delay.
-    pub fn savings(
-        &self,
-        basket: &Basket,
-        mut visit: impl FnMut(&mut View<T>) -> Result<()>,
-    ) -> Result<Vec<f64>> {
+    pub fn savings(&self, mut visit: impl FnMut(&mut View<T>) -> Result<()>) -> Result<Vec<f64>> {
         let (job, scale) = (self.job, self.engine.scale);
-        let crossings_for = |engine: &Engine<T>| -> Vec<T> {
-            let crossing = |node: Node| match basket.offer(node) {
-                Some(change) => scale.number(job.problem.crossing(node, change.to)),
-                None => T::INFINITY,
-            };
-            parallel::convert(&engine.nodes, crossing)
-        };
         let mut engine = self.engine.clone();
-        let mut crossings = crossings_for(&engine);
+        let mut crossings = Cow::Borrowed(&self.crossings[..]);
         let mut savings = vec![0.0; crossings.len()];
         for (index, group) in self.groups.iter().enumerate() {
             if index == self.stored.len() {
-                let fresh = Engine::after(job, scale, &self.picks)?;
+                let fresh = Engine::after(job, scale, &self.basket.picks)?;
                 savings = parallel::convert(&fresh.nodes, |node| savings[engine.slot(node)]);
-                (crossings, engine) = (crossings_for(&fresh), fresh);
+                crossings =
+                    parallel::convert(&fresh.nodes, |node| crossings[engine.slot(node)]).into();
+                engine = fresh;
             }
             let searched;
             let blocks = match self.stored.get(index) {
@@ -137,7 +147,8 @@ impl<'a, T: Number> PairRows<'a, T> {
             };
             let (from_sources, to_targets) =
                 blocks.split_at(group.sources.len().div_ceil(T::LANES));
-            let (engine, crossings, savings) = (&*engine, &crossings[..], &mut savings[..]);
+            let (engine, crossings, savings) =
+                (&*engine, Cow::Borrowed(&crossings[..]), &mut savings[..]);
             visit(&mut View {
                 index,
                 group,
@@ -155,14 +166,16 @@ impl<'a, T: Number> PairRows<'a, T> {
 
     pub fn apply(&mut self, change: &Change) -> Result<()> {
         let (job, engine) = (self.job, &self.engine);
-        self.picks.push(change.node);
+        self.basket.add(change.node);
+        self.crossings[engine.slot(change.node)] =
+            next_crossing(&self.basket, engine.scale, change.node);
+        let picks = &self.basket.picks;
         if self.stored.is_empty() {
             return Ok(());
         }
         if self.trail.marks.len() == Trail::<T>::CAPACITY {
             self.trail = Trail::new(engine.clone());
-            self.trail.engine =
-                Engine::after(job, engine.scale, &self.picks[..self.picks.len() - 1])?;
+            self.trail.engine = Engine::after(job, engine.scale, &picks[..picks.len() - 1])?;
         }
         self.trail.extend(job, &[*change])?;
         let (trail, mark) = (&self.trail, &self.trail.marks[self.trail.marks.len() - 1]);
@@ -180,21 +193,27 @@ impl<'a, T: Number> PairRows<'a, T> {
         let stretches = blocks.flat_map(|((direction, _), block)| {
             let onward =
                 &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
-            let through = block[slot].plus(crossing);
+            let through = Portable.plus(block[slot], crossing);
             block
                 .chunks_mut(16 * STRETCH)
                 .zip(onward.chunks(16 * STRETCH))
                 .map(move |stretch| (stretch, through))
         });
         parallel::each(stretches, |((lines, onward), through)| {
-            simd!(job, {
+            with_simd!(job, |simd| {
                 for (line, &onward) in lines.iter_mut().zip(onward) {
-                    *line = line.least(through.plus(onward));
+                    *line = simd.relax(*line, through, onward);
                 }
             });
             job.control.check()
         })
     }
+}
+
+fn next_crossing<T: Number>(basket: &Basket, scale: Scale, node: Node) -> T {
+    basket
+        .offer(node)
+        .map_or(T::INFINITY, |change| scale.number(basket.problem.crossing(node, change.to)))
 }
 
 fn search<T: Number>(

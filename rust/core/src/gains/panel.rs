@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
 use crate::parallel;
-use crate::search::{Buffer, Engine, Lanes, Number, simd};
+use crate::search::{Buffer, Engine, Lanes, Number, Simd, with_simd};
 
 /// The weights of one row's trips, by column.
 pub(crate) enum Weights {
@@ -200,12 +200,12 @@ impl<T: Number> Panel<T> {
         let ((row, column), row_lines) = (self.shape.places[member], self.row_lines);
         let onward = self.lines(row).to_vec();
         parallel::each(self.cells.chunks_mut(row_lines * (8192 / row_lines).max(1)), |rows| {
-            simd!(job, {
+            with_simd!(job, |simd| {
                 for row in rows.chunks_mut(row_lines) {
                     let through = row[column / T::LANES].as_ref()[column % T::LANES].plus(crossing);
                     if through.is_finite() {
                         for (line, onward) in row.iter_mut().zip(&onward) {
-                            *line = line.least(onward.plus(through));
+                            *line = simd.relax(*line, *onward, through);
                         }
                     }
                 }
@@ -216,7 +216,7 @@ impl<T: Number> Panel<T> {
 
     /// What the trips of `row` save, in units, if crossing `member` took only `crossing`.
     #[inline(always)]
-    pub fn saving(&self, row: usize, member: usize, crossing: T) -> f64 {
+    pub fn saving(&self, simd: impl Simd, row: usize, member: usize, crossing: T) -> f64 {
         let (member_row, column) = self.shape.places[member];
         let near = self.row(row)[column];
         let through = near.plus(crossing);
@@ -224,21 +224,25 @@ impl<T: Number> Panel<T> {
             return 0.0;
         }
         let onward = self.lines(member_row);
-        let saved = |trip: T, far: T| trip.above(far.plus(through));
+        let (near, through) = (simd.splat(near), simd.splat(through));
         if !self.shape.is_mirrored {
-            return self.sum(row, onward, saved);
+            return self.sum(
+                simd,
+                row,
+                onward,
+                #[inline(always)]
+                |trip, far| [simd.above(trip, simd.add(far, through))],
+            );
         }
-        let only_if = |holds: bool, value: T| if holds { value } else { T::ZERO };
-        self.sum_twice(
+        // Twice where the origin is the farther end, and once where the two are equally far.
+        self.sum(
+            simd,
             row,
             onward,
-            saved,
             #[inline(always)]
-            |saved, far| {
-                [
-                    saved.zip(far, |x, far| only_if(far < near, x)),
-                    saved.zip(far, |x, far| only_if(far <= near, x)),
-                ]
+            |trip, far| {
+                let saved = simd.where_at_most(simd.above(trip, simd.add(far, through)), far, near);
+                [saved, simd.above(saved, simd.where_at_most(saved, near, far))]
             },
         )
     }
@@ -253,60 +257,44 @@ impl<T: Number> Panel<T> {
         onward[self.shape.destinations..self.shape.trip_lines * T::LANES].fill(T::INFINITY);
     }
 
-    /// The weighted sum over the trips of `row` of `value(trip, onward)`.
+    /// The weighted sum over the trips of `row` of `terms(trips, onward)`, a line at a time.
     #[inline(always)]
-    pub fn sum(&self, row: usize, onward: &[T::Line], value: impl Fn(T, T) -> T) -> f64 {
-        self.sum_twice(row, onward, value, |value, _| [value])
-    }
-
-    /// Like [`Panel::sum`], but adds up the one or two `terms` of each line of values.
-    #[inline(always)]
-    fn sum_twice<const TERMS: usize>(
+    pub fn sum<const TERMS: usize>(
         &self,
+        simd: impl Simd,
         row: usize,
         onward: &[T::Line],
-        value: impl Fn(T, T) -> T,
         terms: impl Fn(T::Line, T::Line) -> [T::Line; TERMS],
     ) -> f64 {
-        let (trips, onward) =
-            (&self.lines(row)[..self.shape.trip_lines], &onward[..self.shape.trip_lines]);
+        let count = self.shape.trip_lines;
+        let (trips, onward) = (&self.lines(row)[..count], &onward[..count]);
         match &self.shape.weights[row] {
-            Weights::Ones => {
-                let mut total = 0.0;
-                for (trips, onward) in trips.chunks(64).zip(onward.chunks(64)) {
-                    let mut sums = T::Sums::default();
-                    for (trip, onward) in trips.iter().zip(onward) {
-                        for term in terms(trip.zip(*onward, &value), *onward) {
-                            T::accumulate(&mut sums, term);
-                        }
-                    }
-                    total += T::total(sums);
-                }
-                total
-            }
+            Weights::Ones => simd.total::<T, TERMS>(
+                count,
+                #[inline(always)]
+                |line| terms(trips[line], onward[line]),
+            ),
             Weights::Dense(weights) => {
-                let mut sums = [0.0; 64];
-                for ((trip, onward), weights) in
-                    trips.iter().zip(onward).zip(weights.chunks_exact(T::LANES))
-                {
-                    let values = trip.zip(*onward, &value);
-                    // Widening a narrow line costs more than a branch that is sometimes missed.
-                    if T::LANES == 8 || !values.is_zero() {
-                        for term in terms(values, *onward) {
-                            for (lane, sum) in sums[..T::LANES].iter_mut().enumerate() {
-                                *sum += weights[lane] * term.as_ref()[lane].units();
-                            }
+                let mut sums = [0.0; 8];
+                for (line, weights) in weights.chunks_exact(T::LANES).enumerate() {
+                    for term in terms(trips[line], onward[line]) {
+                        // Widening a narrow line costs more than a branch that is sometimes missed.
+                        if T::LANES <= 16 || !simd.is_zero(term) {
+                            simd.add_products::<T>(&mut sums, term, weights);
                         }
                     }
                 }
-                sums[..T::LANES].iter().sum()
+                sums.iter().sum()
             }
             Weights::Sparse(cells) => {
-                let (trips, onward): (&[T], &[T]) = (self.row(row), bytemuck::cast_slice(onward));
-                let term = |&(column, weight): &(u32, f64)| {
-                    weight * value(trips[column as usize], onward[column as usize]).units()
-                };
-                cells.iter().map(term).sum()
+                let mut sum = 0.0;
+                for &(column, weight) in cells {
+                    let (line, lane) = (column as usize / T::LANES, column as usize % T::LANES);
+                    for term in terms(trips[line], onward[line]) {
+                        sum += weight * term.as_ref()[lane].units();
+                    }
+                }
+                sum
             }
         }
     }

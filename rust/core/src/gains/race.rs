@@ -10,6 +10,10 @@ use crate::search::Number;
 
 const FIRST_HEAT: usize = 32;
 
+/// The cache lines that a later heat may read, though it always has room for some finalists.
+const HEAT_LINES: usize = 1 << 23;
+const FINALISTS: usize = 16;
+
 /// A candidate drops out when this many standard errors would not bring it level.
 const DROP_OUT: f64 = 3.0;
 
@@ -65,6 +69,11 @@ pub(super) fn finalists<T: Number>(
         let leader = runners.swap_remove((0..runners.len()).max_by(by_mean).unwrap_or(0));
         let allowance = leader.mean() * BENEFIT_OF_DOUBT / seen as f64;
         runners.retain(|runner| runner.upside(&leader, DROP_OUT) + allowance >= 0.0);
+        // Near ties are many on roads, and telling them all apart is not worth the time.
+        runners.sort_unstable_by_key(|runner| (!runner.mean().to_bits(), runner.offer.member));
+        runners.truncate(
+            (HEAT_LINES / (seen * table.panels[0].shape.row_lines::<T>())).max(FINALISTS),
+        );
         if table.is_partial() && seen == length {
             let upside =
                 runners.iter().fold(0.0, |most, runner| runner.upside(&leader, 1.0).max(most));

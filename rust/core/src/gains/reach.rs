@@ -3,7 +3,7 @@
 use crate::demand::Form;
 use crate::graph::Node;
 use crate::job::Job;
-use crate::search::{Engine, Lanes, Number, simd};
+use crate::search::{Engine, Lanes, Number, Simd, with_simd};
 
 /// The trips from one origin within its component.
 #[derive(Debug, Clone, Copy, Default)]
@@ -46,7 +46,7 @@ pub(crate) fn reach<T: Number, L: Lanes<T>>(
 
     let mut own_slots: Vec<usize> = sources.iter().map(|&source| engine.slot(source)).collect();
     own_slots.sort_unstable();
-    let (counts, weights) = simd!(job, {
+    let (counts, weights) = with_simd!(job, |simd| {
         let (mut counts, mut weights) = ([0.0; 64], [0.0; 64]);
         let mut own_slots = own_slots.iter().peekable();
         for (slot, (&node, &(mut line))) in engine.nodes.iter().zip(labels).enumerate() {
@@ -56,9 +56,14 @@ pub(crate) fn reach<T: Number, L: Lanes<T>>(
             }
             let weight = product.weight(node);
             if weight > 0.0 {
-                for (lane, distance) in line.as_ref().iter().enumerate() {
-                    counts[lane] += if distance.is_finite() { 1.0 } else { 0.0 };
-                    weights[lane] += if distance.is_finite() { weight } else { 0.0 };
+                let reached = simd.where_finite(simd.splat(T::from_units(1.0)), line);
+                if size_of::<L>() == 64 {
+                    let reached = bytemuck::cast(reached);
+                    simd.add_scaled::<T>(&mut counts, reached, 1.0);
+                    simd.add_scaled::<T>(&mut weights, reached, weight);
+                } else {
+                    counts[0] += reached.as_ref()[0].units();
+                    weights[0] += reached.as_ref()[0].units() * weight;
                 }
             }
         }

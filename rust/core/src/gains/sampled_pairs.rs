@@ -1,14 +1,14 @@
 //! The gains of the paper's GS and PCS: what an upgrade saves on a fixed sample of pairs.
 
 use super::Gains;
-use super::pair_rows::{Group, PairRows};
+use super::pair_rows::{Group, PairRows, Saver};
 use crate::basket::{Basket, Bid, Rank};
 use crate::error::{Error, Result};
 use crate::graph::Node;
 use crate::job::Job;
 use crate::parallel;
 use crate::problem::Change;
-use crate::search::{Lanes, Number, Scale};
+use crate::search::{Lanes, Number, Scale, Simd};
 
 pub(crate) struct SampledPairs<'a, T: Number> {
     job: &'a Job<'a>,
@@ -52,11 +52,27 @@ impl<'a, T: Number> SampledPairs<'a, T> {
     }
 }
 
+/// One pair in each lane.
+struct Pairs<'a, T: Number> {
+    trips: T::Line,
+    there: &'a [T::Line],
+    onward: &'a [T::Line],
+}
+
+impl<T: Number> Saver<T> for Pairs<'_, T> {
+    #[inline(always)]
+    fn saving(&self, simd: impl Simd, slot: usize, crossing: T) -> f64 {
+        let saved = simd
+            .above(self.trips, simd.plus(simd.add(self.there[slot], self.onward[slot]), crossing));
+        if simd.is_zero(saved) { 0.0 } else { simd.total::<T, 1>(1, |_| [saved]) }
+    }
+}
+
 impl<T: Number> Gains for SampledPairs<'_, T> {
     fn best(&mut self, basket: &Basket, rank: Rank) -> Result<Option<Bid>> {
         let job = self.job;
         let mut sources = Vec::new();
-        let mut gains = self.rows.savings(basket, |view| {
+        let mut gains = self.rows.savings(|view| {
             let mut trips = T::Line::splat(T::ZERO);
             for (lane, &source) in view.group.sources.iter().enumerate() {
                 trips.as_mut()[lane] = view.distance(lane, lane);
@@ -65,24 +81,14 @@ impl<T: Number> Gains for SampledPairs<'_, T> {
                 }
             }
             let (there, onward) = (&view.from_sources[0][..], &view.to_targets[0][..]);
-            view.tally(
-                job,
-                #[inline(always)]
-                |slot, crossing| {
-                    let saved = trips.above(there[slot].zip(onward[slot], T::plus).plus(crossing));
-                    if saved.is_zero() {
-                        0.0
-                    } else {
-                        saved.as_ref().iter().map(|x| x.units()).sum()
-                    }
-                },
-            )
+            view.tally(job, &Pairs::<T> { trips, there, onward })
         })?;
         for source in sources {
             gains[source as usize] += basket.offer(source).map_or(0.0, |change| change.cut());
         }
-        let bid = |node: usize| Bid::new(&basket.next(node as Node), gains[node], rank);
-        let bids = parallel::gather(gains.len(), |node| (gains[node] > 0.0).then(|| bid(node)));
+        let bid = |node: usize| Some(Bid::new(&basket.offer(node as Node)?, gains[node], rank));
+        let bids =
+            parallel::gather(gains.len(), |node| if gains[node] > 0.0 { bid(node) } else { None });
         let winner = Bid::winner(&bids);
         if self.scale.is_rounded {
             self.check_margin(&winner.ok_or(Error::TooNarrow)?, &bids)?;

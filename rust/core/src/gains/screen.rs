@@ -5,7 +5,7 @@
 //! sample of them. Where demand has few ends, the groups can hold every pair, and gains are exact.
 
 use super::Gains;
-use super::pair_rows::{Group, PairRows, View};
+use super::pair_rows::{Group, PairRows, Saver, View};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::job::Job;
 use crate::parallel;
 use crate::problem::Change;
 use crate::sampling::{Generator, PairSampler};
-use crate::search::{Lanes, Number, Scale};
+use crate::search::{Buffer, Lanes, Number, Portable, Scale, Simd};
 
 pub(crate) struct Screen<'a, T: Number> {
     job: &'a Job<'a>,
@@ -95,7 +95,7 @@ impl<'a, T: Number> Screen<'a, T> {
         } else {
             problem.trips.leaving.clone()
         };
-        let savings = self.rows.savings(basket, |view| {
+        let savings = self.rows.savings(|view| {
             if self.is_exact {
                 self.add_reach(view, &mut reach);
             } else if view.index == 0 && !problem.reaches_component() {
@@ -131,38 +131,23 @@ impl<'a, T: Number> Screen<'a, T> {
     }
 
     fn tally(&self, view: &mut View<T>) -> Result<()> {
-        for (block, onward) in view.to_targets.iter().enumerate() {
+        let problem = self.job.problem;
+        // On roads many nodes save a little, and the first few targets show which save far too little.
+        let may_drop = !self.is_exact
+            && problem.graph.layout().is_deep
+            && problem.num_nodes() > 50_000
+            && !problem.has_unequal_costs();
+        for block in 0..view.to_targets.len() {
+            if may_drop && block * T::LANES == 32 {
+                view.drop_laggards(2048, 0.3);
+            }
             let strip = self.strip(view, block);
-            let sources: Vec<&[T::Line]> =
-                view.from_sources.iter().map(|block| &block[..]).collect();
-            let onward = &onward[..];
-            view.tally(
-                self.job,
-                #[inline(always)]
-                |slot, crossing| {
-                    let onward = onward[slot].plus(crossing);
-                    let nearest = onward.zip(strip.handicaps, T::plus).minimum();
-                    let mut saving = 0.0;
-                    for (there, (limits, rows)) in sources.iter().zip(&strip.blocks) {
-                        if limits.above(there[slot].plus(nearest)).is_zero() {
-                            continue;
-                        }
-                        let there = there[slot].as_ref();
-                        for row in rows {
-                            let saved = row.trips.above(onward.plus(there[row.lane % T::LANES]));
-                            if !saved.is_zero() {
-                                saving += saved.dot(row.weights);
-                            }
-                        }
-                    }
-                    saving
-                },
-            )?;
+            view.tally(self.job, &strip)?;
         }
         Ok(())
     }
 
-    fn strip(&self, view: &View<T>, block: usize) -> Strip<'_, T> {
+    fn strip<'b>(&'b self, view: &View<'b, T>, block: usize) -> Strip<'b, T> {
         let first = block * T::LANES;
         let row = |source: usize| {
             let weights = &self.weights[view.index][source * self.side + first..][..T::LANES];
@@ -171,20 +156,21 @@ impl<'a, T: Number> Screen<'a, T> {
             {
                 *trip = view.distance(source, first + lane).or_zero();
             }
-            (!trips.is_zero()).then_some(Row { lane: source % T::LANES, trips, weights })
+            (!Portable.is_zero(trips)).then_some(Row { lane: source % T::LANES, trips, weights })
         };
         let rows_from = |first: usize| (first..first + T::LANES).filter_map(row).collect();
         let blocks: Vec<Vec<Row<T>>> = (0..self.side).step_by(T::LANES).map(rows_from).collect();
 
         // Level the targets by their longest trips. In floats that would round, so not if exact.
-        let greatest = |a: T, b: T| if b > a { b } else { a };
+        let greatest = T::greatest;
         let longest = blocks
             .iter()
             .flatten()
             .fold(T::Line::splat(T::ZERO), |most, row| most.zip(row.trips, greatest));
         let level = longest.as_ref().iter().copied().fold(T::ZERO, greatest);
-        let handicaps = T::Line::splat(if self.is_exact { T::ZERO } else { level }).above(longest);
-        let with_limits = |rows: Vec<_>| {
+        let handicaps =
+            longest.zip(longest, |own, _| if self.is_exact { T::ZERO } else { level.above(own) });
+        let with_limits = |(rows, there): (Vec<_>, &'b Buffer<T::Line>)| {
             let mut limits = T::Line::splat(T::ZERO);
             for Row::<T> { lane, trips, .. } in &rows {
                 let levelled =
@@ -194,9 +180,13 @@ impl<'a, T: Number> Screen<'a, T> {
                     );
                 limits.as_mut()[*lane] = levelled.as_ref().iter().copied().fold(T::ZERO, greatest);
             }
-            (limits, rows)
+            (&there[..], limits, rows)
         };
-        Strip { handicaps, blocks: blocks.into_iter().map(with_limits).collect() }
+        Strip {
+            handicaps,
+            onward: &view.to_targets[block],
+            blocks: blocks.into_iter().zip(view.from_sources).map(with_limits).collect(),
+        }
     }
 }
 
@@ -206,8 +196,33 @@ impl<'a, T: Number> Screen<'a, T> {
 /// reaches the source's limit. That rules out most nodes of a small world, a block at a time.
 struct Strip<'a, T: Number> {
     handicaps: T::Line,
-    /// For each block of sources: the most of "trip and handicap" in each lane, and the trips.
-    blocks: Vec<(T::Line, Vec<Row<'a, T>>)>,
+    onward: &'a [T::Line],
+    blocks: Vec<SourceBlock<'a, T>>,
+}
+
+/// The labels of a block of sources, the most of "trip and handicap" in each lane, and the trips.
+type SourceBlock<'a, T> = (&'a [<T as Number>::Line], <T as Number>::Line, Vec<Row<'a, T>>);
+
+impl<T: Number> Saver<T> for Strip<'_, T> {
+    #[inline(always)]
+    fn saving(&self, simd: impl Simd, slot: usize, crossing: T) -> f64 {
+        let onward = simd.plus(self.onward[slot], crossing);
+        let nearest: T = simd.minimum(simd.add(onward, self.handicaps));
+        let mut sums = [0.0; 8];
+        for (there, limits, rows) in &self.blocks {
+            if simd.is_zero(simd.above(*limits, simd.plus(there[slot], nearest))) {
+                continue;
+            }
+            let there = there[slot].as_ref();
+            for row in rows {
+                let saved = simd.above(row.trips, simd.plus(onward, there[row.lane % T::LANES]));
+                if !simd.is_zero(saved) {
+                    simd.add_products::<T>(&mut sums, saved, row.weights);
+                }
+            }
+        }
+        sums.iter().sum()
+    }
 }
 
 struct Row<'a, T: Number> {

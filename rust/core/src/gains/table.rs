@@ -16,7 +16,7 @@ use crate::job::Job;
 use crate::parallel;
 use crate::problem::Change;
 use crate::sampling::{Generator, spread_draws};
-use crate::search::{Engine, Number, Scale, simd};
+use crate::search::{Engine, Number, Scale, with_simd};
 
 /// A candidate in the pool.
 #[derive(Debug, Clone, Copy)]
@@ -233,13 +233,13 @@ impl<'a, T: Number> Table<'a, T> {
         let tile = |offers: &[Offer<T>], origins: &[Origin]| {
             self.job.control.check()?;
             let mut savings = vec![[0.0; TILE]; origins.len()];
-            simd!(self.job, {
+            with_simd!(self.job, |simd| {
                 for panel in &self.panels {
                     for (origin, savings) in origins.iter().zip(&mut savings) {
                         for (offer, saving) in offers.iter().zip(savings) {
                             *saving += unit
                                 * origin.weight
-                                * panel.saving(origin.row, offer.member, offer.crossing);
+                                * panel.saving(simd, origin.row, offer.member, offer.crossing);
                         }
                     }
                 }

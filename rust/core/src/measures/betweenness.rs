@@ -177,19 +177,27 @@ impl Workspace {
         let (mut tail, mut departure) = (source, 0.0);
         for turn in 0.. {
             network.job.control.poll(turn)?;
-            for (head, delay) in links.links(tail).take_while(|_| departure < f64::INFINITY) {
-                let (arrival, known) = (departure + delay, self.distances[head as usize]);
-                if arrival <= known * (1.0 + TOLERANCE) {
-                    self.hops.push(Hop { tail, head, arrival });
-                    if arrival < known {
-                        self.distances[head as usize] = arrival;
-                        if known == f64::INFINITY {
-                            self.reached.push(head);
-                        }
-                        if !network.is_level {
-                            let leaving = arrival + network.crossings[head as usize];
-                            self.heap.push(Entry(Reverse(leaving.to_bits()), head));
-                        }
+            let first = self.hops.len();
+            let exits = if departure < f64::INFINITY { links.neighbours(tail).len() } else { 0 };
+            // Every link is written down, and kept only if it is a best way: that needs no branch.
+            self.hops.resize(first + exits, Hop { tail, head: tail, arrival: 0.0 });
+            let (hops, mut kept) = (&mut self.hops[first..], 0);
+            for (head, delay) in links.links(tail).take(exits) {
+                let arrival = departure + delay;
+                hops[kept] = Hop { tail, head, arrival };
+                kept += usize::from(arrival <= self.distances[head as usize] * (1.0 + TOLERANCE));
+            }
+            self.hops.truncate(first + kept);
+            for &Hop { head, arrival, .. } in &self.hops[first..] {
+                let known = self.distances[head as usize];
+                if arrival < known {
+                    self.distances[head as usize] = arrival;
+                    if known == f64::INFINITY {
+                        self.reached.push(head);
+                    }
+                    if !network.is_level {
+                        let leaving = arrival + network.crossings[head as usize];
+                        self.heap.push(Entry(Reverse(leaving.to_bits()), head));
                     }
                 }
             }

@@ -6,7 +6,7 @@ use crate::gains::{Loads, Screen, Table, tiles};
 use crate::graph::Node;
 use crate::job::Job;
 use crate::parallel;
-use crate::search::{Number, Precision, Scale, simd, with_number};
+use crate::search::{Number, Precision, Scale, Simd, with_number, with_simd};
 
 const ADVICE: &str = "use a smaller part of the network, or demand with fewer ends";
 
@@ -76,7 +76,7 @@ fn part_path_counts<T: Number>(job: &Job, scale: Scale) -> Result<Vec<f64>> {
     let problem = job.problem;
     let pool: Vec<Node> = problem.graph.nodes().collect();
     let table = Table::<T>::exact(job, scale, &pool, 1, ("the matrix of all distances", ADVICE))?;
-    let (panel, one) = (&table.panels[0], T::from_units(1.0));
+    let panel = &table.panels[0];
     job.control.begin("counting paths", pool.len());
     // A few nodes share each row while it is in cache.
     let count = |nodes: &[Node]| {
@@ -99,17 +99,14 @@ fn part_path_counts<T: Number>(job: &Job, scale: Scale) -> Result<Vec<f64>> {
                         .map(|c| std::mem::replace(&mut bytemuck::cast_slice_mut(lines)[c], value))
                 };
                 let back = swap_own(T::INFINITY);
-                let is_inside =
-                    |trip: T, far: T| trip.is_finite() & (through.plus(far).above(trip) == T::ZERO);
                 *count += origin.weight
-                    * simd!(
-                        job,
-                        panel.sum(origin.row, lines, |trip, far| if is_inside(trip, far) {
-                            one
-                        } else {
-                            T::ZERO
-                        })
-                    );
+                    * with_simd!(job, |simd| panel.sum(
+                        simd,
+                        origin.row,
+                        lines,
+                        #[inline(always)]
+                        |trip, far| [simd.ties(simd.plus(far, through), trip)]
+                    ));
                 if let Some((column, back)) = own_column.zip(back) {
                     bytemuck::cast_slice_mut(lines)[column] = back;
                 }

@@ -6,7 +6,7 @@ use crate::gains::reach;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
 use crate::problem::Change;
-use crate::search::{Engine, Lanes, Number, Scale, Trail, simd};
+use crate::search::{Engine, Number, Portable, Scale, Simd, Trail, with_simd};
 
 /// Sums over the trips of one searched node, as delays weighted by demand. Inner distances only.
 #[derive(Debug, Clone, Default)]
@@ -77,10 +77,10 @@ impl<T: Number> Leg<T> {
         engine.search(job, direction, sources, labels)?;
         let mut routes: Vec<(T::Line, &[T])> = Vec::new();
         for mark in &self.trail.marks {
-            let there = routes
-                .iter()
-                .fold(labels[mark.slot], |best, (line, row)| best.least(line.plus(row[mark.slot])));
-            routes.push((there.plus(mark.crossing), mark.row(direction)));
+            let there = routes.iter().fold(labels[mark.slot], |best, (line, row)| {
+                Portable.relax(best, *line, row[mark.slot])
+            });
+            routes.push((Portable.plus(there, mark.crossing), mark.row(direction)));
         }
         Ok(Replay { job, engine, sources, labels, routes })
     }
@@ -90,7 +90,9 @@ impl<T: Number> Replay<'_, T> {
     /// The tally of each source: of all its trips, or with `standings` of its share of them.
     pub fn tallies(&self, standings: Option<&[Standing]>) -> Result<Vec<Tally>> {
         let mut tallies = match &self.job.problem.trips.form {
-            Form::Product(product) => simd!(self.job, self.of_product(product, standings))?,
+            Form::Product(product) => {
+                with_simd!(self.job, |simd| self.of_product(simd, product, standings))?
+            }
             Form::Listed(listed) => self.of_listed(listed)?,
         };
         for tally in &mut tallies {
@@ -105,13 +107,14 @@ impl<T: Number> Replay<'_, T> {
         let mut lane_weights = [0.0; 64];
         lane_weights[..weights.len()].copy_from_slice(weights);
         let mut savings = vec![0.0; self.labels.len()];
-        simd!(self.job, {
+        with_simd!(self.job, |simd| {
             for (slot, (&node, &trips)) in self.engine.nodes.iter().zip(self.labels).enumerate() {
                 let mut lowered = trips;
                 for (there, row) in &self.routes {
-                    lowered = lowered.least(there.plus(row[slot]));
+                    lowered = simd.relax(lowered, *there, row[slot]);
                 }
-                savings[node as usize] = trips.above(lowered).dot(&lane_weights) as f32;
+                savings[node as usize] =
+                    simd.dot::<T>(simd.above(trips, lowered), &lane_weights) as f32;
             }
         });
         savings
@@ -120,12 +123,11 @@ impl<T: Number> Replay<'_, T> {
     /// For each source, the sum of `value` over the nodes that its search reached.
     pub fn sums_over_reached(&self, value: impl Fn(Node) -> f64) -> [f64; 64] {
         let one = T::from_units(1.0);
-        simd!(self.job, {
+        with_simd!(self.job, |simd| {
             let mut sums = [0.0; 64];
             for (&node, &line) in self.engine.nodes.iter().zip(self.labels) {
-                let reached =
-                    line.zip(line, |trip, _| if trip.is_finite() { one } else { T::ZERO });
-                add::<T>(&mut sums, &reached, value(node));
+                let reached = simd.where_finite(simd.splat(one), line);
+                simd.add_scaled::<T>(&mut sums, reached, value(node));
             }
             sums
         })
@@ -155,7 +157,12 @@ impl<T: Number> Replay<'_, T> {
     }
 
     #[inline(always)]
-    fn of_product(&self, product: &Product, standings: Option<&[Standing]>) -> Result<Vec<Tally>> {
+    fn of_product(
+        &self,
+        simd: impl Simd,
+        product: &Product,
+        standings: Option<&[Standing]>,
+    ) -> Result<Vec<Tally>> {
         let (mut own_ranks, mut own_remoteness) = ([0; 64], [0; 64]);
         for (lane, &source) in self.sources.iter().enumerate() {
             let own = standings.map_or(Standing::default(), |standings| standings[source as usize]);
@@ -170,15 +177,15 @@ impl<T: Number> Replay<'_, T> {
                 continue;
             }
             // A trip of length zero adds nothing and saves nothing, which is how a lane is left out.
-            let mut trips = line.zip(line, |trip, _| trip.or_zero());
+            let mut trips = simd.where_finite(line, line);
             match standings.map(|standings| standings[node as usize]) {
-                None => add::<T>(&mut before, &trips, weight),
+                None => simd.add_scaled::<T>(&mut before, trips, weight),
                 Some(Standing { rank, remoteness }) => {
                     match remoteness {
-                        0 => add::<T>(&mut ordinary, &trips, weight),
-                        _ => add::<T>(
+                        0 => simd.add_scaled::<T>(&mut ordinary, trips, weight),
+                        _ => simd.add_scaled::<T>(
                             &mut before,
-                            &keep::<T>(trips, &own_remoteness, |own| own < remoteness),
+                            keep::<T>(trips, &own_remoteness, |own| own < remoteness),
                             weight,
                         ),
                     }
@@ -186,15 +193,15 @@ impl<T: Number> Replay<'_, T> {
                 }
             }
             for ((there, row), saved) in self.routes.iter().zip(&mut saved) {
-                let through = there.plus(row[slot]);
-                let saving = trips.above(through);
-                if !saving.is_zero() {
-                    add::<T>(saved, &saving, weight);
-                    trips = trips.least(through);
+                let through = simd.plus(*there, row[slot]);
+                let saving = simd.above(trips, through);
+                if !simd.is_zero(saving) {
+                    simd.add_scaled::<T>(saved, saving, weight);
+                    trips = simd.least(trips, through);
                 }
             }
             if standings.is_none() {
-                add::<T>(&mut after, &trips, weight);
+                simd.add_scaled::<T>(&mut after, trips, weight);
             }
         }
         let tally = |(lane, &source): (usize, &Node)| {
@@ -213,11 +220,4 @@ fn keep<T: Number>(mut line: T::Line, keys: &[u32; 64], is_kept: impl Fn(u32) ->
         *value = if is_kept(key) { *value } else { T::ZERO };
     }
     line
-}
-
-#[inline(always)]
-fn add<T: Number>(sums: &mut [f64; 64], line: &T::Line, weight: f64) {
-    for (sum, value) in sums.iter_mut().zip(line.as_ref()) {
-        *sum += weight * value.units();
-    }
 }

@@ -1,13 +1,14 @@
 //! Runs searches on a folded network.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::arcs::Arcs;
 use super::buffer::Buffer;
 use super::fold::{Fold, Folding, Role};
-use super::number::{Lanes, Number, simd};
+use super::number::{Lanes, Number};
 use super::scale::Scale;
+use super::simd::{Simd, with_simd};
 use super::{dijkstra, sweep};
 use crate::error::{Error, Result};
 use crate::graph::{Direction, Node};
@@ -41,6 +42,7 @@ pub(crate) struct Engine<T> {
     routes: Vec<Routes<T>>,
     /// Set once sweeps have lost to Dijkstra, for one source and for many.
     sweeps_lose: [AtomicBool; 2],
+    swept: AtomicUsize,
 }
 
 impl<T: Number> Engine<T> {
@@ -80,8 +82,14 @@ impl<T: Number> Engine<T> {
         for (slot, &node) in nodes.iter().enumerate() {
             slots[node as usize] = slot as u32;
         }
-        let mut engine =
-            Self { scale, nodes, slots, routes: Vec::new(), sweeps_lose: Default::default() };
+        let mut engine = Self {
+            scale,
+            nodes,
+            slots,
+            routes: Vec::new(),
+            sweeps_lose: Default::default(),
+            swept: AtomicUsize::new(0),
+        };
         for &direction in problem.directions() {
             engine.routes.push(engine.routes(job, &fold, &crossing, direction)?);
         }
@@ -142,6 +150,11 @@ impl<T: Number> Engine<T> {
         self.slots[node as usize] as usize
     }
 
+    /// The arcs that sweeps have relaxed so far.
+    pub fn swept(&self) -> usize {
+        self.swept.load(Relaxed)
+    }
+
     /// Room for one batch of searches.
     pub fn block(&self) -> Result<Buffer<T::Line>> {
         Buffer::new(self.nodes.len())
@@ -192,12 +205,12 @@ impl<T: Number> Engine<T> {
             }
         }
         let first_folded = core.num_rows();
-        simd!(job, {
+        with_simd!(job, |simd| {
             for slot in (first_folded..labels.len()).rev() {
                 if changed[slot] {
                     let line = labels[slot];
                     for (end, cost) in up.row(slot - first_folded) {
-                        labels[end] = labels[end].least(line.plus(cost));
+                        labels[end] = simd.relax(labels[end], line, cost);
                         changed[end] = true;
                     }
                 }
@@ -205,14 +218,14 @@ impl<T: Number> Engine<T> {
         });
         let lanes = seeds.last().map_or(0, |seed| seed.1 + 1);
         self.settle(job, core, labels, &mut changed, lanes)?;
-        simd!(job, {
+        with_simd!(job, |simd| {
             for slot in first_folded..labels.len() {
                 job.control.poll(slot)?;
                 let mut line = labels[slot];
                 let row = slot - first_folded;
                 for (arc, (end, cost)) in down.range(row).zip(down.row(row)) {
                     down.look_ahead(arc, labels);
-                    line = line.least(labels[end].plus(cost));
+                    line = simd.relax(line, labels[end], cost);
                 }
                 labels[slot] = line;
             }
@@ -244,8 +257,18 @@ impl<T: Number> Engine<T> {
         if work > 0 && !is_deep {
             dijkstra::settle(core, labels, changed, lanes, core.ends.len() / 1024, job.control)?;
         }
-        if work > 0 && simd!(job, sweep::settle(core, labels, changed, is_deep, work, job.control))?
+        if work > 0
+            && let Some(relaxed) = with_simd!(job, |simd| sweep::settle(
+                simd,
+                core,
+                labels,
+                changed,
+                is_deep,
+                work,
+                job.control
+            ))?
         {
+            self.swept.fetch_add(relaxed, Relaxed);
             return Ok(());
         }
         sweeps_lose.store(true, Relaxed);
@@ -255,11 +278,10 @@ impl<T: Number> Engine<T> {
     /// A path that overflowed has a last finite label within one hop of infinity: look for one.
     fn check_range<L: Lanes<T>>(&self, job: &Job, labels: &[L]) -> Result<()> {
         let Some(ceiling) = self.scale.ceiling else { return Ok(()) };
-        let longest = simd!(job, {
+        let longest = with_simd!(job, |simd| {
             let mut longest = L::splat(T::ZERO);
             for line in labels {
-                longest = longest
-                    .zip(*line, |most, d| if d.or_zero() > most { d.or_zero() } else { most });
+                longest = simd.greatest(longest, simd.where_finite(*line, *line));
             }
             longest
         });

@@ -5,12 +5,16 @@
 //! distances, a lane for each source, in the narrowest [`Number`] that is exact.
 
 mod arcs;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
 mod buffer;
 mod dijkstra;
 mod engine;
 mod fold;
 mod number;
+mod probe;
 mod scale;
+pub(crate) mod simd;
 mod sweep;
 mod trail;
 
@@ -19,7 +23,9 @@ pub(crate) use dijkstra::Entry;
 pub(crate) use engine::Engine;
 pub use engine::Kernel;
 pub use fold::Folding;
-pub(crate) use number::{Lanes, Number, dispatch, simd};
+pub(crate) use number::{Lanes, Number};
+pub use probe::probe;
 pub use scale::Width;
 pub(crate) use scale::{Precision, Scale, typical, with_number};
+pub(crate) use simd::{Portable, Simd, with_simd};
 pub(crate) use trail::Trail;

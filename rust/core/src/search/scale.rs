@@ -41,7 +41,7 @@ impl Scale {
 
     #[inline(always)]
     pub fn number<T: Number>(&self, delay: f64) -> T {
-        T::from_units(delay / self.unit)
+        if delay == 0.0 { T::ZERO } else { T::from_units(delay / self.unit) }
     }
 
     /// The scales worth trying, narrowest first. The last always fits.

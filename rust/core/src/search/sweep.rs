@@ -7,25 +7,27 @@
 
 use super::arcs::Arcs;
 use super::number::{Lanes, Number};
+use super::simd::Simd;
 use crate::control::Control;
 use crate::error::Result;
 
-/// Lowers `labels` to the shortest distances. False if `work` arcs were relaxed first; the labels
-/// are then valid upper bounds.
+/// Lowers `labels` to the shortest distances. Returns the number of arcs that it relaxed, or `None`
+/// if that would pass `limit`; the labels are then valid upper bounds.
 #[inline(always)]
 pub(super) fn settle<T: Number, L: Lanes<T>>(
+    simd: impl Simd,
     arcs: &Arcs<T>,
     labels: &mut [L],
     changed: &mut [bool],
     alternate: bool,
-    mut work: usize,
+    limit: usize,
     control: &Control,
-) -> Result<bool> {
+) -> Result<Option<usize>> {
     let count = arcs.num_rows();
     let mut backward = false;
-    let mut until_check = 0;
+    let (mut until_check, mut relaxed, mut work) = (0, 0, 0);
     loop {
-        let mut relaxed = 0;
+        let earlier = work;
         for turn in 0..count {
             let node = if backward { count - 1 - turn } else { turn };
             if !std::mem::take(&mut changed[node]) {
@@ -33,7 +35,8 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
             }
             let line = labels[node];
             let range = arcs.range(node);
-            relaxed += range.len() + 4;
+            relaxed += range.len();
+            work += range.len() + 4;
             if until_check < range.len() + 1 {
                 control.check()?;
                 until_check = range.len() + (1 << 20);
@@ -44,16 +47,18 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
                     arcs.look_ahead(arc, labels);
                 }
                 let old = labels[end];
-                let new = old.least(line.plus(cost));
-                changed[end] |= new.differs(&old);
+                let new = simd.relax(old, line, cost);
+                changed[end] |= simd.differ(new, old);
                 labels[end] = new;
             }
         }
-        if relaxed == 0 {
-            return Ok(true);
+        if work == earlier {
+            return Ok(Some(relaxed));
         }
-        let Some(left) = work.checked_sub(relaxed + count / 8) else { return Ok(false) };
-        work = left;
+        work += count / 8;
+        if work > limit {
+            return Ok(None);
+        }
         backward ^= alternate;
     }
 }

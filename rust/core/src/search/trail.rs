@@ -6,7 +6,8 @@
 use std::sync::Arc;
 
 use super::engine::Engine;
-use super::number::{Number, simd};
+use super::number::Number;
+use super::simd::with_simd;
 use crate::error::Result;
 use crate::graph::Direction;
 use crate::job::Job;
@@ -63,7 +64,7 @@ impl<T: Number> Trail<T> {
             parallel::each(later, |mark| {
                 for (row, onward) in mark.rows.iter_mut().zip(&earlier.rows) {
                     let through = row[earlier.slot].plus(earlier.crossing);
-                    simd!(job, {
+                    with_simd!(job, |_simd| {
                         for (distance, &onward) in row.iter_mut().zip(onward) {
                             *distance = distance.least(through.plus(onward));
                         }

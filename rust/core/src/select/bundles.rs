@@ -11,7 +11,7 @@ use crate::gains::Table;
 use crate::graph::Node;
 use crate::parallel;
 use crate::sampling::{PairSampler, Purpose, generator};
-use crate::search::{Number, simd};
+use crate::search::{Number, with_simd};
 
 const ORIGINS: usize = 32;
 const TRIPS_PER_ORIGIN: usize = 32;
@@ -109,7 +109,7 @@ impl<T: Number> Finder<'_, '_, T> {
             job.control.check()?;
             let last = &layers[layers.len() - 1];
             let mut next = last.clone();
-            simd!(job, {
+            with_simd!(job, |_simd| {
                 for (member, place) in places.iter().enumerate() {
                     let through = leaving(last, member);
                     for (distance, &onward) in next.iter_mut().zip(panel.row(place.0)) {
@@ -173,7 +173,7 @@ impl<T: Number> Finder<'_, '_, T> {
             let between: Vec<T> =
                 places.iter().map(|place| panel.row(places[first].0)[place.1]).collect();
             let mut extras = vec![0.0; places.len()];
-            simd!(job, {
+            with_simd!(job, |_simd| {
                 for (trip, there, onward, alone) in &trips {
                     let (left, own) = (there[first].plus(self.crossings[first]), alone[first]);
                     for (((extra, &between), &onward), &alone) in

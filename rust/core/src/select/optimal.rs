@@ -14,7 +14,7 @@ use crate::gains::{Gains, Table};
 use crate::graph::Node;
 use crate::job::Job;
 use crate::parallel;
-use crate::search::{Number, Scale, simd};
+use crate::search::{Lanes, Number, Scale, with_simd};
 
 /// Beyond this many digits in "plans times trips", no bound has been seen to help enough.
 const DIGITS_IN_REACH: f64 = 17.0;
@@ -275,7 +275,7 @@ fn step_ceiling(
     let crossing = basket.problem.crossing(node, offer.change.from);
     panel.onward(offer.member, onward);
     let share = cut / removed;
-    simd!(table.job, {
+    with_simd!(table.job, |simd| {
         let mut total = offer.own_gain;
         for origin in panel.shape.origins.iter().filter(|origin| origin.row != own_row) {
             let through = panel.row(origin.row)[column] + (crossing - removed);
@@ -284,7 +284,8 @@ fn step_ceiling(
                     let spare = trip - (through + far);
                     if spare > 0.0 { (share * spare).least(trip) } else { 0.0 }
                 };
-                total += origin.weight * panel.sum(origin.row, onward, value);
+                total += origin.weight
+                    * panel.sum(simd, origin.row, onward, |trips, far| [trips.zip(far, value)]);
             }
         }
         total

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::improve::Improver;
-use super::{Choice, Effort, Request, auto, greedy, ranking_precision};
+use super::{Choice, Effort, Request, auto, baselines, greedy, ranking_precision};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::Form;
 use crate::error::Result;
@@ -72,7 +72,8 @@ impl Sizes {
         let search_bytes =
             (n + graph.num_arcs()) * sweeps * size_of::<T>() * problem.directions().len();
         let affordable = effort.pick([1 << 30, 1 << 33, 1 << 37]) / search_bytes.max(1);
-        let destinations = effort.pick([1 << 14, 1 << 16, 1 << 17]);
+        let destinations =
+            effort.pick([1 << 14, 1 << 16, 1 << 18]) >> u8::from(graph.layout().is_deep);
         let most_cells = effort.pick([1 << 24, 1 << 26, 1 << 28]);
         let [least, most] = effort.pick([[128, 256], [256, 4096], [2048, 16_384]]);
         let most_origins = affordable.min(most_cells / n.min(destinations)).clamp(least, most);
@@ -92,6 +93,9 @@ impl Sizes {
         let shortlist = effort.pick([64, 192, 512]) + 3 * picks;
         let first_origins =
             if is_sparse { most_origins } else { most_origins.min(effort.pick([128, 512, 2048])) };
+        // A further round pays only if it can see several times as many origins.
+        let most_origins =
+            if most_origins < 4 * first_origins { first_origins } else { most_origins };
         let tolerance = effort.pick([f64::INFINITY, 0.002, 0.0005]);
         Self {
             screen: (groups.max(128 / side), side),
@@ -114,6 +118,8 @@ struct Rounds<'a> {
     /// The origins, with neighbours together.
     order: Vec<Node>,
     pool: BTreeSet<Node>,
+    /// The plan of the `degree` baseline.
+    hubs: Vec<Node>,
     screening: Generator,
     judging: Generator,
 }
@@ -126,6 +132,8 @@ impl<'a> Rounds<'a> {
         order.retain(|&node| problem.trips.leaving[node as usize] > 0.0);
         let (screening, judging) =
             (generator(job.seed, Purpose::Screening), generator(job.seed, Purpose::Shortlist));
+        let mut hubs = Basket::new(problem, budget);
+        baselines::buy(&mut hubs, usize::MAX, |change| problem.graph.degree(change.node) as f64);
         let sizes = Sizes::new::<T>(job, effort, picks);
         Self {
             job,
@@ -135,7 +143,8 @@ impl<'a> Rounds<'a> {
             picks,
             sizes,
             order,
-            pool: BTreeSet::new(),
+            pool: hubs.picks.iter().copied().collect(),
+            hubs: hubs.picks,
             screening,
             judging,
         }
@@ -163,6 +172,8 @@ impl<'a> Rounds<'a> {
             let allowance = self.effort.pick([0, 1_500_000_000, 20_000_000_000]);
             let mut improver = Improver::new(&base, budget, &mut choice.picks, allowance)?;
             improver.consider(&earlier)?;
+            // Hubs can be worth more together than any greedy step shows.
+            improver.consider(&self.hubs)?;
             improver.run(false)?;
             let (doubt, plan) = (improver.doubt, improver.plan().to_vec());
             if origins >= self.sizes.most_origins
