@@ -49,7 +49,7 @@ def against_greedy():
 
 
 def against_others():
-    """Where greedy cannot run: every method's reduction at budget 5, on one sample of 1,024 nodes."""
+    """Where greedy cannot run: each method's reduction at budget 5, on one large sample."""
     methods = ("auto", "gs", "pcs", "degree", "high-delay", "random")
     heading("Network", "Delays", *methods)
     for name in ("twitter", "dblp", "uniform-random-300k", "power-law", "ny", "fla"):

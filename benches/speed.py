@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import networks
@@ -149,11 +150,10 @@ def betweenness():
         worx = rustworkx.PyGraph()
         worx.add_nodes_from(range(count))
         worx.add_edges_from_no_data(list(map(tuple, ends)))
+        graph = igraph.Graph(count, ends)
         rivals = [
             lambda kit=kit: np.array(networkit.centrality.Betweenness(kit).run().scores()),
-            lambda graph=igraph.Graph(count, ends), w=weights: (
-                2 * np.array(graph.betweenness(weights=w))
-            ),
+            lambda graph=graph, w=weights: 2 * np.array(graph.betweenness(weights=w)),
             lambda worx=worx: (
                 2
                 * np.array(list(rustworkx.betweenness_centrality(worx, normalized=False).values()))
@@ -171,19 +171,26 @@ def betweenness():
 
 
 def threads():
-    heading("gs on the power law", "One thread", "Two", "Ratio", "Target")
+    """Beside our ratio, the machine's own: how much more two separate one-thread runs get done."""
+    heading("gs on the power law", "One thread", "Two", "Ratio", "Target", "Two separate runs")
     for delays in ("tens", "real"):
         network = networks.load("power-law", delays)
         (one, first), (two, second) = (
             timed(partial(nd.minimize, network, BUDGET, "gs", threads=count), 2) for count in (1, 2)
         )
         assert first == second
+        with ThreadPoolExecutor(2) as pool:
+            run = partial(nd.minimize, network, BUDGET, "gs", threads=1)
+            both, _ = timed(
+                lambda run=run: [job.result() for job in [pool.submit(run), pool.submit(run)]]
+            )
         row(
             delays,
             f"{one:.2f} s",
             f"{two:.2f} s",
             f"{one / two:.2f}x{verdict(one >= 1.7 * two)}",
             "1.7x",
+            f"{2 * one / both:.2f}x",
         )
 
 

@@ -14,6 +14,8 @@ from netdelay._theorems import check_pairs, default_pairs, pairs_for
 METHODS = tuple(_native.METHODS)
 EFFORTS = ("quick", "normal", "thorough")
 PAIR_METHODS = ("gs", "pcs")
+# These search from every origin anyway, so an exact score costs them little.
+EXHAUSTIVE_METHODS = ("greedy", "path-cen", "it-path-cen")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -16,13 +17,10 @@ from netdelay._errors import InputError, NetdelayWarning
 from netdelay._model import Model
 from netdelay._network import Network
 from netdelay._plan import Plan, Step
-from netdelay._request import METHODS, PAIR_METHODS, Request, sample_size, too_slow_for
+from netdelay._request import METHODS, Request, sample_size, too_slow_for
+from netdelay._search import Search
 
 __all__ = ["METHODS", "Choice", "choose", "evaluate", "evaluate_together", "minimize", "too_slow"]
-
-# These search from every origin anyway, so an exact score costs them little.
-_EXHAUSTIVE = ("greedy", "path-cen", "it-path-cen")
-_MOST_REPLACEMENTS = 32
 
 
 @dataclass(frozen=True)
@@ -69,19 +67,12 @@ def minimize(
     """
     model = model_of(network)
     request = Request.checked(model, method, budget, samples, epsilon, effort, time_limit)
-    for attempt in range(_MOST_REPLACEMENTS + 1):
-        core = solver(model, seed, threads, progress, max_memory)
-        choice = _choose(core, model, request)
-        picks, score = choice["picks"], _score_choice(core, request, choice)
-        idle = _idle(core, picks, score)
-        if not idle:
-            break
-        if attempt == _MOST_REPLACEMENTS or request.time_limit is not None:
-            picks = [pick for pick in picks if pick not in idle]
-            (score,) = core.score([picks], True, None, False)
-            break
-        model = model.without_candidates(idle)
-
+    search = Search(
+        request,
+        partial(solver, seed=seed, threads=threads, progress=progress, max_memory=max_memory),
+    )
+    core, choice, score = search.scored(model)
+    picks = choice["picks"]
     plan = _plan(network, core, picks, score, seed)
     bound = plan.reduction if choice["optimal"] else None
     if choice["ceiling"] is not None:
@@ -174,7 +165,11 @@ def choose(
     """`minimize` without the scoring."""
     model = model_of(network)
     request = Request.checked(model, method, budget, samples, epsilon, effort, time_limit)
-    choice = _choose(solver(model, seed, threads, progress, max_memory), model, request)
+    search = Search(
+        request,
+        partial(solver, seed=seed, threads=threads, progress=progress, max_memory=max_memory),
+    )
+    choice = search.unscored(model)
     nodes = network._labels_at(choice["picks"])
     return Choice(nodes, choice["route"], choice["optimal"], choice["cut_short"])
 
@@ -184,50 +179,15 @@ def too_slow(network: Network, budget: float, method: str) -> str | None:
     return too_slow_for(model_of(network), budget, method)
 
 
-def _choose(core: _native.Solver, model: Model, request: Request) -> dict[str, Any]:
-    pairs = request.pairs(model, core)
-    return core.choose(request.method, request.budget, pairs, request.effort, request.time_limit)
-
-
-def _score_choice(core: _native.Solver, request: Request, choice: dict[str, Any]) -> dict[str, Any]:
-    has_ceiling = choice["ceiling"] is not None and np.isfinite(choice["ceiling"])
-    exact = True if request.method in _EXHAUSTIVE or has_ceiling else None
-    samples, is_fixed = request.samples, request.samples is not None
-    if request.method in PAIR_METHODS:
-        # A few pairs to learn from should not spoil the score; many should sharpen it.
-        samples, is_fixed = (min(samples, 8192) if samples and samples > 256 else None), False
-    return core.score([choice["picks"]], exact, samples, is_fixed or choice["cut_short"])[0]
-
-
-def _idle(core: _native.Solver, picks: list[int], score: dict[str, Any]) -> set[int]:
-    """The picks without which the plan saves just as much. Only an exact score can tell."""
-    if score["samples"]:
-        return set()
-    helping = {pick for pick, gain in zip(picks, score["gains"], strict=True) if gain > 0}
-    suspects = [pick for pick in dict.fromkeys(picks) if pick not in helping]
-
-    def is_needless(nodes: set[int]) -> bool:
-        rest = [pick for pick in picks if pick not in nodes]
-        order = rest + [pick for pick in picks if pick in nodes]
-        return not any(core.score([order], True, None, False)[0]["gains"][len(rest) :])
-
-    if not suspects or is_needless(set(suspects)):
-        return set(suspects)
-    idle: set[int] = set()
-    for pick in suspects:
-        if is_needless(idle | {pick}):
-            idle.add(pick)
-    return idle
-
-
 def _shortfall(model: Model, request: Request, picks: list[int], spent: float) -> tuple[str, ...]:
     """A note if the plan leaves budget that another upgrade could have used."""
     left = request.budget - spent
     if left <= 1e-9 * request.budget:
         return ()
     reason = "no further upgrade saves anything"
-    if request.method in PAIR_METHODS and model.demand is not None:
-        reason += " on the sampled pairs"
+    is_plain = model.demand is None and model.zones is None and not model.links.directed
+    if not is_plain and request.method not in ("greedy", "optimal"):
+        reason = f"{request.method} found no further upgrade that saves anything"
     if model.costs is None:
         return (
             f"the plan has {len(picks):,} of the {request.budget:,} upgrades asked for: {reason}",

@@ -1,6 +1,7 @@
 """The core equals the plain-Python reference on every kernel, number type and mix of features."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from cases import KERNELS, close, kernels, networks, plan_quietly, sizes, upgrades
@@ -29,7 +30,7 @@ def test_distances_and_totals(kernel, net, data):
     assert plan.exact
     assert (plan.before, plan.after) == close((totals[0], totals[-1]), totals[0] * 1e-3)
     assert plan.reduction == close(1 - totals[-1] / totals[0] if totals[0] else 0, 1)
-    drops = [earlier - later for earlier, later in zip(totals, totals[1:], strict=False)]
+    drops = [earlier - later for earlier, later in pairwise(totals)]
     assert [step.gain for step in plan.steps] == close(drops, totals[0])
 
 

@@ -1,6 +1,6 @@
 """What each method promises."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -55,6 +55,24 @@ def test_a_cheap_pick_does_not_crowd_out_a_great_one(method):
     assert nd.minimize(net.with_upgrades(costs=costs), 10, method, samples=2000).nodes == (best,)
 
 
+@pytest.mark.parametrize("method", ["degree", "high-delay", "random", "gs"])
+def test_every_method_finds_the_few_nodes_that_sparse_demand_uses(method):
+    net = road_network(20, "equal").largest_component()
+    tails, heads, _ = net._model.links.graph.links()
+    trip = net.nodes[tails[-1]], net.nodes[heads[-1]]
+    net = net.with_demand({trip: 1, trip[::-1]: 1})
+    assert set(nd.minimize(net, 2, method).nodes) == set(trip)
+    assert set(nd._solve.choose(net, 2, method).nodes) == set(trip)
+
+
+def test_a_forest_with_costs_in_proportion_to_gains_gets_a_plan_and_a_bound():
+    delays = np.random.default_rng(0).uniform(1, 10, 60)
+    star = nd.Network.from_edges([(0, v) for v in range(1, 60)], delays)
+    plan = nd.minimize(star.with_upgrades(costs=delays), 100)
+    assert not plan.cut_short
+    assert plan.reduction <= plan.bound <= 1.0001 * plan.reduction
+
+
 def test_steps_may_lower_one_node_again():
     plan = nd.minimize(STAR.with_upgrades(step=2), 3)
     assert [(step.node, step.delay, step.remaining) for step in plan.steps] == [
@@ -85,7 +103,7 @@ def bypassed_towns(side, slow_nodes):
     edges = np.c_[town.tails, town.heads].astype(int)
     road = [0, *range(2 * side, 2 * side + 3), side]
     bypass = [0, *range(2 * side + 3, 2 * side + 3 + slow_nodes), side]
-    chains = [pair for chain in (road, bypass) for pair in zip(chain, chain[1:], strict=False)]
+    chains = [pair for chain in (road, bypass) for pair in pairwise(chain)]
     delays = np.r_[np.full(2 * side, 2.0), [10] * 3, [40] * slow_nodes]
     net = nd.Network.from_edges(np.r_[edges, edges + side, chains], delays)
     return net.with_upgrades(candidates=[v for v in net.nodes if v not in road[1:-1]]), set(
@@ -103,13 +121,13 @@ def test_auto_finds_nodes_that_only_pay_off_together(slow_nodes):
 
 
 @pytest.mark.parametrize(
-    "net", [hub_network(2600), road_network(50), city_network(47)], ids=["hubs", "roads", "city"]
+    "net", [hub_network(2600), road_network(47), city_network(47)], ids=["hubs", "roads", "city"]
 )
 def test_auto_samples_its_way_close_to_greedy(net):
     greedy = nd.minimize(net, 5, "greedy").reduction
     for effort, share in (("quick", 0.9), ("normal", 0.98)):
         plan = nd.minimize(net, 5, effort=effort)
-        assert "shortlist" in plan.route
+        assert "sampled origins" in plan.route
         assert plan.reduction >= share * greedy
 
 

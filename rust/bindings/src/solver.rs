@@ -137,7 +137,7 @@ impl Solver {
     }
 
     fn sample_pairs(&self, py: Python<'_>, count: usize) -> PyResult<Vec<(Node, Node)>> {
-        self.run(py, |_| Ok(core::sample_pairs(&self.problem, count, self.seed)))
+        self.run(py, |job| core::sample_pairs(job, count))
     }
 
     fn gains<'py>(&self, py: Python<'py>) -> Floats<'py> {

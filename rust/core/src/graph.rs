@@ -58,10 +58,38 @@ impl Adjacency {
         self.range(node).map(|i| (self.neighbours[i], self.delays.get(i).copied().unwrap_or(0.0)))
     }
 
+    /// The delay of the link to the neighbour at `index`.
+    #[inline(always)]
+    pub fn delay(&self, node: Node, index: usize) -> f64 {
+        if self.delays.is_empty() { 0.0 } else { self.delays[self.starts[node as usize] + index] }
+    }
+
     /// The delay of the link from `node` to `neighbour`, if there is one.
     pub fn link(&self, node: Node, neighbour: Node) -> Option<f64> {
         let i = self.neighbours(node).binary_search(&neighbour).ok()?;
         Some(self.delays.get(self.starts[node as usize] + i).copied().unwrap_or(0.0))
+    }
+}
+
+/// Visits the `neighbours` that pass a test, with their indices.
+///
+/// Testing 64 into a mask first spares a branch on each, which the CPU would often guess wrong.
+#[inline(always)]
+pub(crate) fn for_chosen(
+    neighbours: &[Node],
+    is_chosen: impl Fn(usize, Node) -> bool,
+    mut visit: impl FnMut(usize, Node),
+) {
+    for (chunk, nodes) in neighbours.chunks(64).enumerate() {
+        let mut mask = 0u64;
+        for (bit, &node) in nodes.iter().enumerate() {
+            mask |= u64::from(is_chosen(64 * chunk + bit, node)) << bit;
+        }
+        while mask != 0 {
+            let bit = mask.trailing_zeros() as usize;
+            visit(64 * chunk + bit, nodes[bit]);
+            mask &= mask - 1;
+        }
     }
 }
 

@@ -4,7 +4,9 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::demand::Form;
+use crate::error::Result;
 use crate::graph::Node;
+use crate::job::Job;
 use crate::problem::Problem;
 
 /// A named generator, so that a seed means the same in every release of `rand`.
@@ -126,9 +128,9 @@ impl<'a> PairSampler<'a> {
     }
 }
 
-/// The ordered pairs that `gs` and `pcs` learn from under this seed.
-pub fn sample_pairs(problem: &Problem, count: usize, seed: u64) -> Vec<(Node, Node)> {
-    let mut generator = generator(seed, Purpose::Pairs);
-    let sampler = PairSampler::new(problem);
-    sampler.map_or(Vec::new(), |sampler| (0..count).map(|_| sampler.draw(&mut generator)).collect())
+/// The ordered pairs that `gs` and `pcs` learn from under the job's seed.
+pub fn sample_pairs(job: &Job, count: usize) -> Result<Vec<(Node, Node)>> {
+    let mut generator = generator(job.seed, Purpose::Pairs);
+    let Some(sampler) = PairSampler::new(job.problem) else { return Ok(Vec::new()) };
+    (0..count).map(|turn| job.control.poll(turn).map(|()| sampler.draw(&mut generator))).collect()
 }

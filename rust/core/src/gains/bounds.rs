@@ -10,7 +10,7 @@ use super::table::{Offer, Table};
 use crate::basket::{Basket, Bid, Rank};
 use crate::demand::{Form, Product};
 use crate::error::Result;
-use crate::graph::{Direction, Node};
+use crate::graph::{Direction, Node, for_chosen};
 use crate::parallel;
 use crate::search::{Number, Simd, with_simd};
 
@@ -230,30 +230,32 @@ impl<T: Number> Tree<T> {
     fn grow(&mut self, table: &Table<T>, crossings: &[T], root: Node) {
         let graph = &table.job.problem.graph;
         let (n, entries) = (graph.num_nodes(), graph.along(Direction::Backward));
-        let has_link_delays = !graph.link_delays().is_empty();
+
         self.is_placed.clear();
         self.is_placed.extend(self.distances.iter().map(|distance| !distance.is_finite()));
         self.is_placed[root as usize] = true;
-        // Every neighbour is written down, and kept only if it belongs: that needs no branch.
-        self.order.resize(n + 1, (0, 0));
-        self.order[0] = (root, 0);
-        let (mut next, mut len) = (0, 1);
-        while next < len && len < n {
-            let node = self.order[next].0 as usize;
-            let onward =
-                if next == 0 { T::ZERO } else { self.distances[node].plus(crossings[node]) };
-            for (child, delay) in entries.links(node as Node) {
-                let through =
-                    if has_link_delays { onward.plus(table.scale.number(delay)) } else { onward };
-                let is_tight = through.above(self.distances[child as usize]) == T::ZERO;
-                let belongs = is_tight & !self.is_placed[child as usize];
-                self.is_placed[child as usize] |= belongs;
-                self.order[len] = (child, next as u32);
-                len += usize::from(belongs);
-            }
+        self.order.clear();
+        self.order.push((root, 0));
+        let mut next = 0;
+        while next < self.order.len() && self.order.len() < n {
+            let node = self.order[next].0;
+            let onward = if next == 0 {
+                T::ZERO
+            } else {
+                self.distances[node as usize].plus(crossings[node as usize])
+            };
+            let first = self.order.len();
+            let belongs = |index: usize, child: Node| {
+                let through = onward.plus(table.scale.number(entries.delay(node, index)));
+                (through.above(self.distances[child as usize]) == T::ZERO)
+                    & !self.is_placed[child as usize]
+            };
+            for_chosen(entries.neighbours(node), belongs, |_, child| {
+                self.order.push((child, next as u32))
+            });
+            self.order[first..].iter().for_each(|entry| self.is_placed[entry.0 as usize] = true);
             next += 1;
         }
-        self.order.truncate(len);
         // A node that rounding kept out of the tree stands for itself.
         self.order.extend(
             graph.nodes().filter(|&node| !self.is_placed[node as usize]).map(|node| (node, 0)),

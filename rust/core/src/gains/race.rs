@@ -5,14 +5,20 @@
 
 use super::table::{Offer, Table};
 use crate::basket::{Bid, Rank};
+use crate::demand::Form;
 use crate::error::Result;
+use crate::graph::Node;
 use crate::search::Number;
 
-const FIRST_HEAT: usize = 32;
+const FIRST_HEAT: usize = 16;
 
-/// The cache lines that a later heat may read, though it always has room for some finalists.
+/// The cache lines that a later heat may read, though it always has room for a third of the
+/// runners and for some finalists.
 const HEAT_LINES: usize = 1 << 23;
 const FINALISTS: usize = 16;
+
+/// Up to this many listed pairs times runners, scoring them all is cheap.
+const FEW_CELLS: usize = 1 << 28;
 
 /// A candidate drops out when this many standard errors would not bring it level.
 const DROP_OUT: f64 = 3.0;
@@ -25,20 +31,56 @@ struct Runner<T> {
     offer: Offer<T>,
     /// What each origin seen so far says that the score is.
     scores: Vec<f64>,
+    mean: f64,
 }
 
 impl<T> Runner<T> {
-    fn mean(&self) -> f64 {
-        self.scores.iter().sum::<f64>() / self.scores.len() as f64
+    fn all(offers: Vec<Offer<T>>) -> Vec<Self> {
+        offers.into_iter().map(|offer| Self { offer, scores: Vec::new(), mean: 0.0 }).collect()
     }
 
     /// How far this runner may truly be ahead of `leader`, at `errors` standard errors.
     fn upside(&self, leader: &Self, errors: f64) -> f64 {
-        let (count, lead) = (self.scores.len() as f64, self.mean() - leader.mean());
+        let (count, lead) = (self.scores.len() as f64, self.mean - leader.mean);
         let gaps =
             self.scores.iter().zip(&leader.scores).map(|(mine, theirs)| mine - theirs - lead);
         lead + errors * (gaps.map(|gap| gap * gap).sum::<f64>() / (count * count)).sqrt()
     }
+}
+
+/// The nodes of the `count` offers that do best by gain per cost, halving the field at each heat.
+pub(super) fn leaders<T: Number>(
+    table: &mut Table<T>,
+    offers: Vec<Offer<T>>,
+    count: usize,
+) -> Result<Vec<Node>> {
+    let mut runners = Runner::all(offers);
+    let mut seen = 0;
+    while runners.len() > count && seen < table.draws.len() {
+        seen = run_heat(table, &mut runners, Rank::GainPerCost, seen, table.draws.len())?;
+        runners.truncate(count.max(runners.len() / 3));
+    }
+    Ok(runners.iter().map(|runner| runner.offer.change.node).collect())
+}
+
+/// Shows the runners as many draws again as the `seen` ones, and sorts them best first. Returns
+/// the number seen by then.
+fn run_heat<T: Number>(
+    table: &mut Table<T>,
+    runners: &mut [Runner<T>],
+    rank: Rank,
+    seen: usize,
+    length: usize,
+) -> Result<usize> {
+    let (draws, end) = (table.draws.clone(), length.min((2 * seen).max(FIRST_HEAT)));
+    let offers: Vec<_> = runners.iter().map(|runner| runner.offer).collect();
+    for (runner, savings) in runners.iter_mut().zip(table.savings(&offers, &draws[seen..end])?) {
+        let (own, factor) = (runner.offer.own_gain, rank.factor(runner.offer.change.cost));
+        runner.scores.extend(savings.iter().map(|saving| (own + saving) * factor));
+        runner.mean = runner.scores.iter().sum::<f64>() / end as f64;
+    }
+    runners.sort_unstable_by_key(|runner| (!runner.mean.to_bits(), runner.offer.member));
+    Ok(end)
 }
 
 /// Bids from every row for the offers that last the race. Sets the table's `doubt`.
@@ -47,33 +89,25 @@ pub(super) fn finalists<T: Number>(
     offers: Vec<Offer<T>>,
     rank: Rank,
 ) -> Result<Vec<Bid>> {
-    let draws = table.draws.clone();
-    let mut runners: Vec<_> =
-        offers.into_iter().map(|offer| Runner { offer, scores: Vec::new() }).collect();
-    let offers_of =
-        |runners: &[Runner<T>]| runners.iter().map(|runner| runner.offer).collect::<Vec<_>>();
+    let (draws, mut runners) = (table.draws.len(), Runner::all(offers));
     // With every origin at hand, the final is exact, and cheaper than a long race.
-    let length =
-        if table.is_partial() { draws.len() } else { table.panels[0].shape.origins.len() / 2 };
+    let length = match &table.job.problem.trips.form {
+        _ if table.is_partial() => draws,
+        Form::Listed(listed) if listed.pairs.len() * runners.len() <= FEW_CELLS => 0,
+        _ => draws.min(table.panels[0].shape.origins.len() / 4),
+    };
     let mut seen = 0;
     table.doubt = 0.0;
     while seen < length && runners.len() > 1 {
-        let heat = &draws[seen..length.min((2 * seen).max(FIRST_HEAT))];
-        seen += heat.len();
-        let savings = table.savings(&offers_of(&runners), heat)?;
-        for (runner, savings) in runners.iter_mut().zip(savings) {
-            let (own, factor) = (runner.offer.own_gain, rank.factor(runner.offer.change.cost));
-            runner.scores.extend(savings.iter().map(|saving| (own + saving) * factor));
-        }
-        let by_mean = |&a: &usize, &b: &usize| runners[a].mean().total_cmp(&runners[b].mean());
-        let leader = runners.swap_remove((0..runners.len()).max_by(by_mean).unwrap_or(0));
-        let allowance = leader.mean() * BENEFIT_OF_DOUBT / seen as f64;
+        let starters = runners.len();
+        seen = run_heat(table, &mut runners, rank, seen, length)?;
+        let leader = runners.remove(0);
+        let allowance = leader.mean * BENEFIT_OF_DOUBT / seen as f64;
         runners.retain(|runner| runner.upside(&leader, DROP_OUT) + allowance >= 0.0);
         // Near ties are many on roads, and telling them all apart is not worth the time.
-        runners.sort_unstable_by_key(|runner| (!runner.mean().to_bits(), runner.offer.member));
-        runners.truncate(
-            (HEAT_LINES / (seen * table.panels[0].shape.row_lines::<T>())).max(FINALISTS),
-        );
+
+        let room = HEAT_LINES / (seen * table.panels[0].shape.row_lines::<T>());
+        runners.truncate(room.max(starters / 3).max(FINALISTS));
         if table.is_partial() && seen == length {
             let upside =
                 runners.iter().fold(0.0, |most, runner| runner.upside(&leader, 1.0).max(most));
@@ -84,9 +118,9 @@ pub(super) fn finalists<T: Number>(
     if table.is_partial() && seen == length {
         let bid = |runner: &Runner<T>| {
             let change = &runner.offer.change;
-            Bid::new(change, runner.mean() / rank.factor(change.cost), rank)
+            Bid::new(change, runner.mean / rank.factor(change.cost), rank)
         };
         return Ok(runners.iter().map(bid).collect());
     }
-    table.bids(&offers_of(&runners), rank)
+    table.bids(&runners.iter().map(|runner| runner.offer).collect::<Vec<_>>(), rank)
 }

@@ -18,6 +18,12 @@ use crate::problem::Change;
 use crate::sampling::{Generator, spread_draws};
 use crate::search::{Engine, Number, Scale, with_simd};
 
+/// A table of all origins is mirrored too if it has more than this many, since races sample them.
+const MIRRORED_ORIGINS: usize = 512;
+
+/// The draws that order the races on a table of all origins.
+const RACE_DRAWS: usize = 1024;
+
 /// A candidate in the pool.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Member {
@@ -97,7 +103,8 @@ impl<'a, T: Number> Table<'a, T> {
         let stands_for =
             |(node, weight): (Node, f64)| weight * trips.total / trips.leaving[node as usize];
         let mut sample = |count: usize| {
-            let draws = with_weights(job, &spread_draws(problem, order, count, generator));
+            let drawn = if order.len() <= count { RACE_DRAWS } else { count };
+            let draws = with_weights(job, &spread_draws(problem, order, drawn, generator));
             if order.len() <= count {
                 return (with_weights(job, &trips.origins), draws);
             }
@@ -110,7 +117,9 @@ impl<'a, T: Number> Table<'a, T> {
         let (origins, draws) = sample(size.origins);
         let is_partial = order.len() > size.origins;
         let (destinations, is_mirrored) = match trips.form {
-            Form::Product(_) => (sample(size.destinations).0, is_partial),
+            Form::Product(_) => {
+                (sample(size.destinations).0, order.len() > MIRRORED_ORIGINS || is_partial)
+            }
             Form::Listed(_) => {
                 let origins: Vec<_> = origins.iter().map(|origin| origin.0).collect();
                 (with_weights(job, &trips.destinations(&origins)), false)
@@ -276,10 +285,12 @@ impl<'a, T: Number> Table<'a, T> {
         Ok(Bid::winner(&bids))
     }
 
-    /// About the `count` best nodes on offer in an exact table, by gain per cost.
+    /// About the `count` best nodes on offer, by gain per cost.
     pub fn most_promising(&mut self, basket: &Basket, count: usize) -> Result<Vec<Node>> {
         let offers = self.offers(&self.nodes(), basket);
-        if bounds::pay_off(self, offers.len()) {
+        if !self.draws.is_empty() {
+            return race::leaders(self, offers, count);
+        } else if bounds::pay_off(self, offers.len()) {
             return bounds::most_promising(self, offers, basket, count);
         }
         let mut bids = self.bids(&offers, Rank::GainPerCost)?;

@@ -8,7 +8,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use crate::demand::Form;
 use crate::error::Result;
-use crate::graph::{Direction, Node};
+use crate::graph::{Direction, Node, for_chosen};
 use crate::job::Job;
 use crate::parallel;
 use crate::search::Entry;
@@ -177,17 +177,15 @@ impl Workspace {
         let (mut tail, mut departure) = (source, 0.0);
         for turn in 0.. {
             network.job.control.poll(turn)?;
+            let neighbours = if departure < f64::INFINITY { links.neighbours(tail) } else { &[] };
+            let arrival = |index: usize| departure + links.delay(tail, index);
             let first = self.hops.len();
-            let exits = if departure < f64::INFINITY { links.neighbours(tail).len() } else { 0 };
-            // Every link is written down, and kept only if it is a best way: that needs no branch.
-            self.hops.resize(first + exits, Hop { tail, head: tail, arrival: 0.0 });
-            let (hops, mut kept) = (&mut self.hops[first..], 0);
-            for (head, delay) in links.links(tail).take(exits) {
-                let arrival = departure + delay;
-                hops[kept] = Hop { tail, head, arrival };
-                kept += usize::from(arrival <= self.distances[head as usize] * (1.0 + TOLERANCE));
-            }
-            self.hops.truncate(first + kept);
+            let is_best = |index: usize, head: Node| {
+                arrival(index) <= self.distances[head as usize] * (1.0 + TOLERANCE)
+            };
+            for_chosen(neighbours, is_best, |index, head| {
+                self.hops.push(Hop { tail, head, arrival: arrival(index) })
+            });
             for &Hop { head, arrival, .. } in &self.hops[first..] {
                 let known = self.distances[head as usize];
                 if arrival < known {

@@ -22,7 +22,9 @@ pub(super) fn score(job: &Job, picks: &[Node]) -> Result<Score> {
 }
 
 fn on_forest(job: &Job, picks: &[Node]) -> Result<Score> {
+    job.control.begin("scoring", 1);
     let (problem, loads) = (job.problem, Loads::new(job)?);
+    job.control.advance(1);
     let total = |delays: &[f64]| {
         loads.on_links + delays.iter().zip(&loads.leaving).map(|(d, load)| d * load).sum::<f64>()
     };

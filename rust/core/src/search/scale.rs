@@ -34,7 +34,7 @@ pub(crate) struct Scale {
 }
 
 /// Rounding only pays on networks with at least this many nodes.
-const ROUNDING_NODES: usize = 5_000;
+const ROUNDING_NODES: usize = 2_001;
 
 impl Scale {
     pub const REAL: Self = Self { width: Width::F64, unit: 1.0, is_rounded: false, ceiling: None };

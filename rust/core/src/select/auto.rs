@@ -13,15 +13,20 @@ use crate::search::{Number, Precision, Scale, with_number};
 /// Up to this many nodes, every gain is exact.
 pub(super) const EXACT_NODES: usize = 2_000;
 
+/// The most memory that goes into proving a small plan best.
+const PROOF_BYTES: usize = 100_000_000;
+
 pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
     let mut choice = search(job, request)?;
     let (digits, allowance) =
         request.effort.pick([(0.0, 0), (12.0, 200_000_000), (15.0, 10_000_000_000)]);
     let is_open = !choice.optimal && !choice.cut_short && job.problem.num_nodes() <= EXACT_NODES;
-    if is_open && !job.forced.large && optimal::size(job, request.budget).1 < digits {
+    let is_small = || {
+        optimal::size(job, request.budget).1 < digits
+            && optimal::bytes(job, request.budget) < PROOF_BYTES
+    };
+    if is_open && !job.forced.large && is_small() {
         match optimal::prove(job, request.budget, &mut choice, allowance) {
-            // A proof is a bonus here, so lacking the memory for it is no failure.
-            Err(Error::Input(_)) => {}
             Err(Error::OutOfTime) => choice.cut_short = true,
             other => other?,
         }
@@ -99,14 +104,14 @@ fn exact<T: Number>(job: &Job, scale: Scale, request: &Request, choice: &mut Cho
     }
     choice.route = "exact greedy with swaps".to_owned();
     let allowance = request.effort.pick([200_000_000, 800_000_000, 40_000_000_000]);
-    let focus = 48 + 2 * choice.picks.len();
+    let tries_bundles = request.effort > Effort::Quick;
     let mut improver = Improver::new(&base, request.budget, &mut choice.picks, allowance)?;
-    if pool.len() > 3 * focus {
-        improver.narrow_focus(focus)?;
-        improver.run(request.effort > Effort::Quick)?;
-        improver.widen_focus();
+    improver.narrow_focus()?;
+    improver.run(tries_bundles)?;
+    if improver.widen_focus() {
+        improver.run(tries_bundles)?;
     }
-    improver.run(request.effort > Effort::Quick)
+    Ok(())
 }
 
 /// In a network of many small components, the nodes of those where greedy would pick.
@@ -118,7 +123,8 @@ fn leading_components(job: &Job, request: &Request) -> Result<Option<Vec<Node>>>
     let (problem, layout) = (job.problem, job.problem.graph.layout());
     let components = 0..layout.num_components();
     let work: f64 = components.clone().map(|c| (layout.members(c).len() as f64).powi(3)).sum();
-    if work > MOST_WORK || layout.num_components() == 1 {
+    let is_large = |component| layout.members(component).len() > EXACT_NODES;
+    if work > MOST_WORK || components.clone().any(is_large) {
         return Ok(None);
     }
     let gains = crate::measures::gains(job)?;

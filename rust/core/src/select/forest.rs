@@ -35,7 +35,12 @@ pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
         basket.picks.retain(|&node| loads[node as usize] > 0.0);
     }
     let choice = Choice::new(basket.picks, "solved directly on a forest");
-    Ok(Choice { optimal: ceiling.is_none(), ceiling, cut_short: ceiling.is_some(), ..choice })
+    Ok(Choice {
+        optimal: ceiling.is_none(),
+        ceiling,
+        cut_short: ceiling.is_some() && job.control.check().is_err(),
+        ..choice
+    })
 }
 
 /// Each node's steps in lots of 1, 2, 4 and so on, which make up any count; best value per price first.

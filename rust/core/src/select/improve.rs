@@ -50,8 +50,12 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
     }
 
     /// Limits exchanges to the nodes that look best before the plan, halfway and after it.
-    pub fn narrow_focus(&mut self, count: usize) -> Result<()> {
+    pub fn narrow_focus(&mut self) -> Result<()> {
         let plan = self.plan.clone();
+        let count = 48 + 2 * plan.len();
+        if self.focus.len() <= 3 * count {
+            return Ok(());
+        }
         let mut focus: BTreeSet<Node> = plan.iter().copied().collect();
         for done in [0, plan.len() / 2, plan.len()] {
             let mut basket = self.load(&plan[..done])?;
@@ -62,8 +66,9 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
         Ok(())
     }
 
-    pub fn widen_focus(&mut self) {
-        self.focus = self.base.nodes();
+    /// Opens exchanges to the whole pool again. False if they already were.
+    pub fn widen_focus(&mut self) -> bool {
+        std::mem::replace(&mut self.focus, self.base.nodes()).len() < self.focus.len()
     }
 
     /// Tries ever wider moves, and returns to single swaps after each success.

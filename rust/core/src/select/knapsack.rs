@@ -8,6 +8,10 @@ use crate::basket::TIE;
 use crate::error::{Error, Result};
 use crate::job::Job;
 
+/// Values in proportion to prices make every set worth keeping. By this many, the best is within
+/// a hair of the ceiling.
+const MOST_STATES: usize = 1 << 18;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Item {
     pub value: f64,
@@ -16,7 +20,7 @@ pub(super) struct Item {
 
 pub(super) struct Packing {
     pub is_taken: Vec<bool>,
-    /// If time ran out: the most that any packing is worth.
+    /// If time or room ran out: the most that any packing is worth.
     pub ceiling: Option<f64>,
 }
 
@@ -48,20 +52,15 @@ pub(super) fn pack(job: &Job, items: &[Item], money: f64) -> Result<Packing> {
     let mut flips: Vec<(usize, Option<usize>)> = Vec::new();
     let mut ceiling = None;
     while !states.is_empty() && (kept > 0 || tried < items.len()) {
-        match job.control.check() {
-            Err(Error::OutOfTime) => {
-                ceiling =
-                    Some(states.iter().fold(best.value, |most, s| bound(s, kept, tried).max(most)));
-                break;
-            }
-            other => other?,
+        let is_late = match job.control.check() {
+            Err(Error::OutOfTime) => true,
+            other => other.map(|()| false)?,
+        };
+        if is_late || states.len() > MOST_STATES || flips.len() > 16 * MOST_STATES {
+            ceiling =
+                Some(states.iter().fold(best.value, |most, s| bound(s, kept, tried).max(most)));
+            break;
         }
-        let advice = "round the costs to fewer digits, or set a time_limit";
-        job.reserve(
-            128 * states.len() + 48 * flips.len(),
-            "proving the best use of the budget",
-            advice,
-        )?;
         let (index, sign) = if tried < items.len() && (kept == 0 || tried - split <= split - kept) {
             tried += 1;
             (tried - 1, 1.0)

@@ -19,6 +19,9 @@ use crate::search::{Lanes, Number, Scale, with_simd};
 /// Beyond this many digits in "plans times trips", no bound has been seen to help enough.
 const DIGITS_IN_REACH: f64 = 17.0;
 
+const NAMES: (&str, &str) =
+    ("optimal", "use method auto, lower the budget, or name fewer candidates");
+
 pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
     let is_forest = job.problem.graph.layout().is_forest;
     if is_forest && request.time_limit.is_none() {
@@ -30,6 +33,9 @@ pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
             "optimal cannot search the roughly 10^{plans:.0} plans of this network and budget; \
              use method auto, lower the budget, name candidates, or set a time_limit"
         );
+    }
+    if request.time_limit.is_none() {
+        job.reserve(bytes(job, request.budget), NAMES.0, NAMES.1)?;
     }
     let mut choice = auto::search(job, &Request { effort: Effort::Normal, ..*request })?;
     if !choice.optimal && !is_forest {
@@ -46,6 +52,15 @@ pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
         choice.ceiling.get_or_insert(f64::INFINITY);
     }
     Ok(choice)
+}
+
+/// About the memory of a proof: a table of distances for each pick.
+pub(super) fn bytes(job: &Job, budget: f64) -> usize {
+    let (trips, pool) = (&job.problem.trips, greedy::pool(job, budget).len());
+    let cells = pool
+        .max(trips.origins.len())
+        .saturating_mul(pool.max(trips.destinations(&trips.origins).len()));
+    cells.saturating_mul(8 * (job.problem.most_picks(budget) + 2))
 }
 
 /// The number of digits in the count of plans, and in that count times the trips.
@@ -77,8 +92,8 @@ pub(super) fn size(job: &Job, budget: f64) -> (f64, f64) {
 pub(super) fn prove(job: &Job, budget: f64, choice: &mut Choice, allowance: usize) -> Result<()> {
     let pool = greedy::pool(job, budget);
     let depth = job.problem.most_picks(budget);
-    let names = ("optimal", "use method auto, or name fewer candidates");
-    let base = Table::<f64>::exact(job, Scale::REAL, &pool, depth + 2, names)?;
+
+    let base = Table::<f64>::exact(job, Scale::REAL, &pool, depth + 2, NAMES)?;
     let mut search = Search {
         budget,
         best: (0.0, choice.picks.clone()),

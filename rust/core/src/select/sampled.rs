@@ -33,7 +33,7 @@ pub(super) fn pcs(job: &Job, request: &Request) -> Result<Choice> {
 
 fn choose(job: &Job, request: &Request, credits_sources: bool, name: &str) -> Result<Choice> {
     job.reserve(request.pairs.saturating_mul(32), "the list of pairs", "lower samples")?;
-    let pairs = sample_pairs(job.problem, request.pairs, job.seed);
+    let pairs = sample_pairs(job, request.pairs)?;
     let (most, mut picks) = (job.problem.most_picks(request.budget), Vec::new());
     with_number!(job, ranking_precision(job, 1.0 / 65_536.0), |T, scale| {
         let start = || SampledPairs::<T>::new(job, scale, &pairs, most, credits_sources);

@@ -3,6 +3,7 @@
 //! A round screens every node on a few thousand pairs along a trial plan, and shortlists those that
 //! lead at any step. The shortlist is then judged on millions of pairs, by greedy and swaps. Further
 //! rounds, with fresh and larger samples, follow while a rival pick may still be clearly better.
+//! Up to about 10,000 nodes all distances fit in a table, and no shortlist is needed.
 
 use std::collections::BTreeSet;
 
@@ -21,10 +22,14 @@ use crate::search::{Number, Scale, with_number};
 const ROUNDING: f64 = 1.0 / 500.0;
 
 pub(super) fn choose(job: &Job, request: &Request, choice: &mut Choice) -> Result<()> {
-    with_number!(job, ranking_precision(job, ROUNDING), |T, scale| Rounds::new::<T>(
-        job, scale, request
-    )
-    .run::<T>(choice))
+    with_number!(job, ranking_precision(job, ROUNDING), |T, scale| {
+        let rounds = Rounds::new::<T>(job, scale, request);
+        if rounds.sizes.holds_everything {
+            rounds.race_all::<T>(choice)
+        } else {
+            rounds.run::<T>(choice)
+        }
+    })
 }
 
 /// The `count` best single upgrades with their gains, which are estimates on a large network.
@@ -61,6 +66,8 @@ struct Sizes {
     destinations: usize,
     /// The share of the plan's saving that may stay in doubt.
     tolerance: f64,
+    /// Whether a table of all distances is small enough to use.
+    holds_everything: bool,
 }
 
 impl Sizes {
@@ -74,7 +81,7 @@ impl Sizes {
         let affordable = effort.pick([1 << 30, 1 << 33, 1 << 37]) / search_bytes.max(1);
         let destinations =
             effort.pick([1 << 14, 1 << 16, 1 << 18]) >> u8::from(graph.layout().is_deep);
-        let most_cells = effort.pick([1 << 24, 1 << 26, 1 << 28]);
+        let most_cells = effort.pick([1 << 24, 1 << 25, 1 << 28]);
         let [least, most] = effort.pick([[128, 256], [256, 4096], [2048, 16_384]]);
         let most_origins = affordable.min(most_cells / n.min(destinations)).clamp(least, most);
         let most_origins = 1 << most_origins.ilog2();
@@ -93,6 +100,9 @@ impl Sizes {
         let shortlist = effort.pick([64, 192, 512]) + 3 * picks;
         let first_origins =
             if is_sparse { most_origins } else { most_origins.min(effort.pick([128, 512, 2048])) };
+        let table_bytes = n.saturating_mul(n * size_of::<T>() * problem.directions().len());
+        let holds_everything =
+            table_bytes <= effort.pick([0, 420_000_000, 1_000_000_000]) && !job.forced.large;
         // A further round pays only if it can see several times as many origins.
         let most_origins =
             if most_origins < 4 * first_origins { first_origins } else { most_origins };
@@ -104,6 +114,7 @@ impl Sizes {
             most_origins,
             destinations,
             tolerance,
+            holds_everything,
         }
     }
 }
@@ -148,6 +159,25 @@ impl<'a> Rounds<'a> {
             screening,
             judging,
         }
+    }
+
+    /// Races every candidate at every pick, with an exact final.
+    ///
+    /// A near tie can send a plan down another road, to an end that is some percent worse. Settling
+    /// each pick on all trips keeps the plan on greedy's road.
+    fn race_all<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
+        let (job, budget) = (self.job, self.budget);
+        *choice = Choice::new(Vec::new(), "greedy by races on sampled origins with exact finals");
+        self.pool.extend(greedy::pool(job, budget));
+        self.sizes.destinations = usize::MAX;
+        let base = self.table::<T>(usize::MAX)?;
+        greedy::guarded(job, budget, || base.copy(), &mut choice.picks)?;
+        choice.route += ", then swaps";
+        let allowance = self.effort.pick([0, 600_000_000, 30_000_000_000]);
+        let mut improver = Improver::new(&base, budget, &mut choice.picks, allowance)?;
+        improver.consider(&self.hubs)?;
+        improver.narrow_focus()?;
+        improver.run(false)
     }
 
     fn run<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
