@@ -17,20 +17,21 @@ from netdelay._network import Network
 from netdelay._output.words import money
 from netdelay._plan import Plan
 from netdelay._request import PAIR_METHODS, Request
-from netdelay._solve import METHODS, choose, evaluate, evaluate_together, too_slow
+from netdelay._solve import METHODS, Choice, choose, evaluate, evaluate_together, too_slow
 
 # The first picks of any other method are its plan for a smaller budget, unless there are costs.
 _REPLANS = {"auto", "optimal"}
 _EVERY_BUDGET_UP_TO = 20
 _SPREAD_BUDGETS = 10
 _UNASKED_PROOF_SECONDS = 10.0
+_RETIMED_SECONDS = 0.25  # A slower method is not run again just to time the smaller budgets.
 
 
 class _Run(NamedTuple):
     method: str
     budgets: list[float]
     nodes: tuple[Hashable, ...]
-    seconds: float
+    seconds: dict[float, float]  # By budget.
     cut_short: bool
 
 
@@ -166,9 +167,14 @@ def _impatient(progress: Progress | None) -> Progress:
 
 
 def _run(network: Network, method: str, budgets: list[float], settings: dict[str, Any]) -> _Run:
-    start = time.perf_counter()
-    choice = choose(network, budgets[-1], method, **settings)
-    seconds = time.perf_counter() - start
+    def timed(budget: float) -> tuple[Choice, float]:
+        start = time.perf_counter()
+        return choose(network, budget, method, **settings), time.perf_counter() - start
+
+    choice, longest = timed(budgets[-1])
+    seconds = {budgets[-1]: longest}
+    if longest < _RETIMED_SECONDS:
+        seconds |= {budget: timed(budget)[1] for budget in budgets[:-1]}
     return _Run(method, budgets, tuple(choice.nodes), seconds, choice.cut_short)
 
 
@@ -176,4 +182,6 @@ def _row(run: _Run, budget: float, plan: Plan) -> Row:
     steps = plan.steps if len(run.budgets) == 1 else plan.steps[: int(budget)]
     reduction, interval = (steps[-1].reduction, steps[-1].interval) if steps else (0.0, (0.0, 0.0))
     nodes = tuple(step.node for step in steps)
-    return Row(run.method, budget, nodes, reduction, interval, run.seconds, run.cut_short)
+    return Row(
+        run.method, budget, nodes, reduction, interval, run.seconds.get(budget), run.cut_short
+    )

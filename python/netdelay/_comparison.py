@@ -23,8 +23,8 @@ class Row:
     nodes: tuple[Hashable, ...]
     reduction: float
     interval: tuple[float, float]
-    seconds: float
-    """The time to choose the nodes. Where one run serves every budget, the time of that run."""
+    seconds: float | None
+    """The time to choose the nodes. None where they are the first picks of a slow, longer run."""
     cut_short: bool
 
 

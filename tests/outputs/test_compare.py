@@ -18,7 +18,15 @@ def test_each_row_is_that_methods_plan_for_that_budget(cities, comparison):
         plan = nd.minimize(cities, row.budget, row.method)
         assert row.nodes == plan.nodes
         assert row.reduction == pytest.approx(plan.reduction, rel=1e-12)
-        assert row.seconds > 0
+
+
+def test_each_budget_has_its_own_time_or_none(cities, monkeypatch):
+    monkeypatch.setattr("netdelay._compare._RETIMED_SECONDS", 1e9)
+    assert len({row.seconds for row in nd.compare(cities, 3, "greedy").rows}) == 3
+    monkeypatch.setattr("netdelay._compare._RETIMED_SECONDS", 0)
+    slow = nd.compare(cities, 3, "greedy")
+    assert [row.seconds is None for row in slow.rows] == [True, True, False]
+    assert slow.to_dataframe("pyarrow")["seconds"].null_count == 2
 
 
 def test_a_method_that_cannot_run_is_skipped_with_the_reason(comparison):

@@ -134,5 +134,7 @@ def change(before: float, after: float, samples: int, unit: str | None = None) -
     return f"from {about}{old} to {with_unit(new, unit)}"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "not timed"
     return "<0.01 s" if seconds < 0.005 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"
