@@ -42,6 +42,17 @@ def test_evaluate_takes_nodes_on_either_side_of_the_options(cli, cities):
     assert cli(f"evaluate {CITIES} Dallas", "New York").out == expected
 
 
+def test_evaluate_splits_at_commas_unless_the_whole_is_a_node(cli):
+    Path("commas.csv").write_text('from,to\na,b\nb,"a,b"\n')
+    assert json.loads(cli("evaluate commas.csv --json b,a").out)["nodes"] == ["b", "a"]
+    assert json.loads(cli("evaluate commas.csv --json a,b").out)["nodes"] == ["a,b"]
+
+
+def test_one_decimal_is_the_delay_of_every_link(cli):
+    facts = json.loads(cli("info links.csv --link-delays 2.5 --json").out)
+    assert facts["link_delays"]["min"] == facts["link_delays"]["max"] == 2.5
+
+
 def test_evaluate_takes_a_label_that_looks_like_an_option(cli):
     Path("odd.csv").write_text("from,to\n-a,b\n")
     assert json.loads(cli("evaluate --json -- odd.csv -a").out)["nodes"] == ["-a"]

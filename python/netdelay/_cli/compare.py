@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--methods",
+        "--method",
         type=lambda text: [search.method(part.strip()) for part in text.split(",")],
         metavar="NAME,...",
         help="run these, however slow (default: all that suit the network)",

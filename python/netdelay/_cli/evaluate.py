@@ -6,6 +6,7 @@ import argparse
 
 from netdelay._cli import console, inputs, outputs, search
 from netdelay._errors import InputError
+from netdelay._network import Network
 from netdelay._plan import Plan
 from netdelay._solve import evaluate
 
@@ -38,9 +39,20 @@ def run(args: argparse.Namespace) -> int:
     # As text, because the same node may be 12 in one day's files and "12" in another's.
     texts = args.upgrades or [str(node) for node in Plan.load(args.plan).nodes]
     network = outputs.load_network(args, [args.plan] if args.plan else [])
+    if len(args.upgrades) == 1:
+        texts = _split(network, texts[0])
     nodes = network._labels_at([network._position_of_text(text) for text in texts])
     with console.working("scoring") as progress:
         settings = search.settings(args)
         plan = evaluate(network, nodes, exact=args.exact, progress=progress, **settings)
     outputs.deliver_plan(plan, network, args)
     return 0
+
+
+def _split(network: Network, text: str) -> list[str]:
+    """`A,B,C`, as `--candidates` takes them, unless the whole is one node."""
+    try:
+        network._position_of_text(text)
+    except InputError:
+        return [part.strip() for part in text.split(",")]
+    return [text]

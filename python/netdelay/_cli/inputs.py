@@ -73,7 +73,12 @@ def _add_network(add: Any) -> None:
     add(
         "--one-way", metavar="COLUMN", dest="directed", help="a column that marks the one-way links"
     )
-    add("--link-delays", metavar="COLUMN_OR_FILE", help="travel times: a column's name or number")
+    add(
+        "--link-delays",
+        metavar="COLUMN_OR_FILE",
+        type=lambda text: text if text.isdigit() else _number_or_text(text),
+        help="travel times: a column's name or number, or one decimal for all, such as 2.0",
+    )
     add("--demand", metavar=_FACT, help="trips, as a long or square table or TNTP; or node weights")
     add("--zones", metavar=_FACT, help="nodes that no path may cross; also as A,B,C")
     add("--largest-component", action="store_true", help="keep only the largest component")
