@@ -18,6 +18,10 @@ Numbered = tuple[Labels, Positions, Positions]
 
 def split_pairs(edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
     """The labels at the first and at the second end of every edge."""
+    if hasattr(edges, "to_numpy") and getattr(edges, "shape", ())[1:] == (2,):
+        # One array for both columns would turn large integers into floats.
+        columns = getattr(edges, "iloc", edges)
+        return as_label_array(columns[:, 0].to_numpy()), as_label_array(columns[:, 1].to_numpy())
     if hasattr(edges, "to_numpy"):
         edges = edges.to_numpy()
     if isinstance(edges, np.ndarray) and edges.size and (edges.ndim > 1 or edges.dtype != object):
@@ -27,6 +31,8 @@ def split_pairs(edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
         return edges[:, 0], edges[:, 1]
     if isinstance(edges, str | bytes) or not hasattr(edges, "__iter__"):
         raise InputError(f"edges must be pairs of labels, not {shown(edges)}; nd.read reads files")
+    if hasattr(edges, "adj"):
+        raise InputError("edges must be pairs of labels; Network.from_networkx takes a graph")
     pairs = list(edges)
     for pair in pairs:
         if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
@@ -39,7 +45,8 @@ def split_pairs(edges: Any) -> tuple[NDArray[Any], NDArray[Any]]:
 def number_ends(tails: NDArray[Any], heads: NDArray[Any]) -> Numbered:
     labels, (first, second) = number_columns([tails, heads])
     for position, label in enumerate(labels.tolist() if labels.dtype == object else ()):
-        if label is None or (isinstance(label, float) and not math.isfinite(label)):
+        is_gap = label is None or type(label).__name__ in ("NAType", "NaTType")
+        if is_gap or (isinstance(label, float) and not math.isfinite(label)):
             edge = np.argmax((first == position) | (second == position))
             raise InputError(f"edge {edge} has {label} for a node")
     return Labels(labels), first, second

@@ -6,6 +6,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -19,6 +20,7 @@ Indices = NDArray[np.int64]
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _WHOLE_DECIMAL = re.compile(r"(0|-?[1-9][0-9]*)[.,]0+")
+_SCIENTIFIC = re.compile(r"-?[0-9]\.[0-9]{6,30}[eE]\+[01][0-9]")  # As numpy.savetxt writes.
 _SHOWN = 5
 _MOST_FOR_SPELLING = 20_000
 
@@ -169,6 +171,8 @@ def labels_from_text(texts: Sequence[str]) -> NDArray[Any]:
 
 
 def _canonical(text: str) -> str:
+    if _SCIENTIFIC.fullmatch(text) and (number := Decimal(text)) == int(number):
+        return str(int(number))
     whole = _WHOLE_DECIMAL.fullmatch(text)
     return whole[1] if whole else unicodedata.normalize("NFC", text)
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +29,9 @@ from netdelay._values import (
     node_set,
 )
 
+if TYPE_CHECKING:
+    from netdelay._read.additions import Additions
+
 PerNode = float | Mapping[Any, float] | ArrayLike
 
 
@@ -36,7 +40,8 @@ class Network:
     """Nodes with delays, the links between them, and the terms of an upgrade.
 
     Make one with `netdelay.read` or a `from_*` method. It never changes: each `with_*` method
-    returns a new network that shares the links.
+    returns a new network that shares the links. Delays, demand, zones and the terms of an upgrade
+    may also be given as a file or a data frame.
 
     >>> net = Network.from_edges([("a", "b"), ("b", "c")], delays={"a": 1, "b": 5, "c": 2})
     >>> net
@@ -198,17 +203,17 @@ class Network:
         return self._notes
 
     def with_delays(
-        self, delays: PerNode | None, *, default_delay: float | str | None = None
+        self, delays: PerNode | PathLike[str] | None, *, default_delay: float | str | None = None
     ) -> Network:
         """New delays: a number, a mapping from label, or an array in the order of `nodes`.
 
         A node that a mapping lacks is an error, unless `default_delay` is given: a number, or the
         "mean", "median" or "max" of the other delays.
         """
-        notes = Notes(self._notes)
-        model = replace(self._model, delays=node_delays(self._labels, delays, default_delay, notes))
-        model = self._upgrades.applied(model, self._labels)
-        return replace(self, _model=model, _notes=tuple(notes))
+        tables, notes = self._additions()
+        given = tables.numbers(delays, "delay", "delay")
+        model = replace(self._model, delays=node_delays(self._labels, given, default_delay, notes))
+        return self._with(self._upgrades.applied(model, self._labels), tables, notes)
 
     def with_demand(self, demand: Any) -> Network:
         """Weighs the ordered pairs. Pairs that are not named weigh 0; None weighs all alike.
@@ -217,18 +222,15 @@ class Network:
         long or square table (a data frame or a file), or a dense or sparse matrix in the order of
         `nodes`. A weight for each node, as a mapping or an array, weighs a pair by their product.
         """
-        notes = Notes(self._notes)
-        from netdelay._read.demand import demand_in
-
-        demand = demand_in(demand, self._labels, notes)
-        weights = None if demand is None else as_demand(self._labels, demand, notes)
-        return replace(self, _model=replace(self._model, demand=weights), _notes=tuple(notes))
+        tables, notes = self._additions()
+        weights = None if demand is None else as_demand(self._labels, tables.demand(demand), notes)
+        return self._with(replace(self._model, demand=weights), tables, notes)
 
     def with_upgrades(
         self,
-        candidates: Iterable[Hashable] | None = None,
-        costs: PerNode | None = None,
-        delays: PerNode | None = None,
+        candidates: Iterable[Hashable] | PathLike[str] | None = None,
+        costs: PerNode | PathLike[str] | None = None,
+        delays: PerNode | PathLike[str] | None = None,
         step: float | None = None,
     ) -> Network:
         """Sets the terms of an upgrade. What is left as None stays as it was.
@@ -239,15 +241,20 @@ class Network:
             nodes that a mapping lacks. One number is a share: 0.25 leaves a quarter of each delay.
         step: each upgrade takes this much off, and a node may be chosen again.
         """
-        notes = Notes(self._notes)
-        terms = self._upgrades.changed(self._labels, notes, candidates, costs, delays, step)
-        model = terms.applied(self._model, self._labels)
-        return replace(self, _model=model, _upgrades=terms, _notes=tuple(notes))
+        tables, notes = self._additions()
+        chosen = tables.node_set(candidates, "candidate")
+        prices = tables.numbers(costs, "cost", "cost")
+        left = tables.numbers(delays, "remaining", "remaining delay")
+        terms = self._upgrades.changed(self._labels, notes, chosen, prices, left, step)
+        network = self._with(terms.applied(self._model, self._labels), tables, notes)
+        return replace(network, _upgrades=terms)
 
-    def with_zones(self, nodes: Iterable[Hashable] | None) -> Network:
+    def with_zones(self, nodes: Iterable[Hashable] | PathLike[str] | None) -> Network:
         """Marks the nodes where trips may start and end, but which no path may cross."""
-        zones = node_set(self._labels, () if nodes is None else nodes, "zones")
-        return replace(self, _model=replace(self._model, zones=zones if zones.any() else None))
+        tables, notes = self._additions()
+        given = () if nodes is None else tables.node_set(nodes, "zone")
+        zones = node_set(self._labels, given, "zones")
+        return self._with(replace(self._model, zones=zones if zones.any() else None), tables, notes)
 
     def with_places(
         self,
@@ -305,6 +312,16 @@ class Network:
         pairs = zip(self._places.names.tolist(), self.nodes, strict=True)
         return tuple(name or str(label) for name, label in pairs)
 
+    def _additions(self) -> tuple[Additions, Notes]:
+        from netdelay._read.additions import Additions
+
+        notes = Notes(self._notes)
+        return Additions(self._labels, notes), notes
+
+    def _with(self, model: Model, tables: Additions, notes: Notes) -> Network:
+        reading = self._reading + tables.reading
+        return replace(self, _model=model, _notes=tuple(notes), _reading=reading)
+
     def _in_largest_component(self) -> Flags:
         components = self._model.links.graph.components()
         sizes = np.bincount(components)[components]
@@ -312,7 +329,8 @@ class Network:
 
     def _positions(self, labels: Iterable[Hashable]) -> Positions:
         if isinstance(labels, str | bytes) or not hasattr(labels, "__iter__"):
-            raise InputError(f"expected a list of nodes, such as [{shown(labels)}]")
+            example = "plan.nodes" if hasattr(labels, "steps") else f"[{shown(labels)}]"
+            raise InputError(f"expected a list of nodes, such as {example}")
         return self._labels.require(as_label_array(labels)).astype(np.uint32)
 
     def _position_of_text(self, text: str) -> int:

@@ -33,6 +33,11 @@ class Upgrades:
             terms = replace(terms, costs=known_only(labels, costs, "cost"))
         if is_number(remaining):
             terms = replace(terms, remaining=_share(remaining))
+            if terms.remaining == 1:
+                notes.warn(
+                    "one number for the remaining delay is a share, so 1 leaves every delay whole; "
+                    "to leave a delay of 1, give it node by node"
+                )
         elif remaining is not None:
             left = known_only(labels, remaining, "remaining delay")
             terms = replace(terms, remaining=left)
@@ -73,7 +78,9 @@ class Upgrades:
                 f"no cost for {some_nodes(unpriced)}. "
                 "Price them, or name the nodes that may be upgraded with candidates= (--candidates)"
             )
-        return frozen(np.nan_to_num(self.costs, nan=1.0))  # Only nodes that are never bought.
+        # Nodes that are never bought take a candidate's price, so that equal prices stay equal.
+        bought = self._among_candidates(np.ones(len(labels), np.bool_))
+        return frozen(np.where(bought, self.costs, self.costs[bought].max(initial=0)))
 
     def _full_remaining(self, labels: Labels, delays: Floats) -> Floats | None:
         if self.remaining is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, TypeVar
@@ -109,7 +109,7 @@ def per_node(labels: Labels, given: Any, noun: str) -> Partial:
     if isinstance(given, str | os.PathLike) or hasattr(given, "columns"):
         raise InputError(
             f"{noun}s must be a number, a mapping from label or an array here; nd.read and "
-            "Network.from_dataframe take files and tables"
+            "the with_* methods take files and tables"
         )
     if is_mapping(given):
         return _from_mapping(labels, given, noun)
@@ -207,7 +207,9 @@ def node_set(labels: Labels, given: Any, role: str) -> Flags:
     """Reads labels, a mapping from label to yes or no, or a Boolean array in node order."""
     if isinstance(given, str | bytes) or not hasattr(given, "__iter__"):
         raise InputError(f"{role} must be a list of nodes, such as [{shown(given)}]")
-    if is_mapping(given) and all(isinstance(v, bool | np.bool_) for _, v in given.items()):
+    # A Series of ones and zeros may be a column of labels, but a dictionary's values are not.
+    kinds = (Number, np.bool_) if isinstance(given, Mapping) else (bool, np.bool_)
+    if is_mapping(given) and all(isinstance(v, kinds) and v in (0, 1) for _, v in given.items()):
         given = [label for label, chosen in given.items() if chosen]
     if not isinstance(given, np.ndarray):
         given = list(given)

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 from network_facts import by_node, link_delays, links, marked, noted, trips, two_way
@@ -169,3 +170,36 @@ def test_the_largest_component_carries_every_fact():
     assert network._names == ("2", "hub", "4")
     assert network._coordinates[2].tolist() == [1, 2]
     assert network._position_of_text("hub") == network._position_of_text("3") == 1
+
+
+def test_a_frame_of_edges_keeps_large_ids_and_refuses_gaps():
+    edges = pd.DataFrame({"a": [2**60, 2**60 + 1], "b": [2.0, 2.0]})
+    assert Network.from_edges(edges).nodes == (2, 2**60, 2**60 + 1)
+    with pytest.raises(InputError, match="edge 1 has"):
+        Network.from_edges(pd.DataFrame({"a": ["x", None], "b": ["y", "z"]}, dtype="string"))
+
+
+def test_ones_and_zeros_choose_candidates():
+    assert marked(PATH.with_upgrades({"a": 1, "b": 0}), "candidates") == {"a"}
+
+
+def test_a_share_of_one_is_warned_of():
+    with pytest.warns(nd.NetdelayWarning, match="leaves every delay whole"):
+        PATH.with_upgrades(delays=1)
+
+
+def test_equal_prices_of_the_candidates_are_equal_prices():
+    network = PATH.with_upgrades(["b", "c"], {"b": 5, "c": 5})
+    assert set(network._model.costs) == {5}
+
+
+def test_later_facts_come_from_files_and_frames_too(save):
+    path = save("node,delay,cost,remaining\na,2,5,1\nb,3,6,0\nc,4,7,2\nd,5,8,0\n", "nodes.csv")
+    chosen = pd.DataFrame({"node": ["b", "c"]})
+    network = PATH.with_delays(path).with_upgrades(chosen, pd.read_csv(path), path)
+    assert by_node(network) == {"a": 2, "b": 3, "c": 4, "d": 5}
+    assert marked(network, "candidates") == marked(PATH.with_zones(chosen), "zones") == {"b", "c"}
+    plan = nd.evaluate(network, ["c"])
+    assert (plan.spent, plan.steps[0].remaining) == (7, 2)
+    with pytest.raises(InputError, match="over the input"):
+        plan.save(path, network)

@@ -344,7 +344,7 @@ def test_demand_tables(save, text):
 def test_further_columns_count_only_when_asked_for(save):
     path = save("from,to,time,oneway\na,b,3,yes\nb,c,4,no\n")
     assert nd.read(path)._model.links.delays is None
-    assert noted(nd.read(path), "left out the links' columns 'time', 'oneway'")
+    assert noted(nd.read(path), "left out the links' column 'time'")
     mixed = nd.read(path, link_delays="Time", directed="oneway")
     assert link_delays(mixed) == {("a", "b"): 3, ("b", "c"): 4, ("c", "b"): 4}
     assert link_delays(nd.read(path, link_delays=save("b a 9\nb c 8\n")))["a", "b"] == 9
@@ -390,3 +390,59 @@ def test_a_missing_extra_is_named(save, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(InputError, match="pip install pyarrow"):
         nd.read(path)
+
+
+@pytest.mark.parametrize("header", ["from,to,time", "A,B,time"])
+@pytest.mark.parametrize("units", ["id,id,min", "(id),(id),[min]", ",,minutes", "-,-,s"])
+def test_a_row_of_units_is_no_link(save, header, units):
+    network = nd.read(save(f"{header}\n{units}\n1,2,3\n2,3,4\n"), link_delays="time")
+    assert link_delays(network) == {(1, 2): 3, (2, 3): 4}
+    assert noted(network, "line 2: skipped a row of units")
+
+
+def test_a_row_of_units_in_a_workbook_of_delays(save):
+    delays = save(workbook(Nodes=[["Node", "Delay"], ["", "min"], ["a", 3], ["b", 4]]))
+    assert by_node(nd.read(save("a,b\n"), delays=delays)) == {"a": 3, "b": 4}
+
+
+def test_nodes_named_like_units_stay(save):
+    assert nd.read(save("from,to\ns,m\nm,1\n1,2\n")).nodes == ("s", "m", "1", "2")
+
+
+@pytest.mark.parametrize(("above", "below", "line"), [("start,end\n", "", 2), ("", "Total,3\n", 5)])
+def test_words_at_the_edge_of_numbered_links_are_doubted(save, above, below, line):
+    with pytest.warns(NetdelayWarning, match=f"line {line} .* was read as a link"):
+        nd.read(save(f"from,to\n{above}1,2\n2,3\n3,1\n{below}"))
+
+
+def test_numpys_scientific_labels_match_integers(save):
+    rows = "".join(f"{node:.18e} {node / 2:.18e}\n" for node in (0, 12))
+    assert by_node(nd.read(save("0 12\n"), delays=save(rows))) == {0: 0, 12: 6}
+
+
+def test_notes_on_unused_columns_name_the_right_option(save):
+    network = nd.read(save("from,to,oneway\na,b,yes\n"), candidates=save("candidate\na\n"))
+    assert len(network.notes) == 1
+    assert noted(network, "directed='oneway' (--one-way)")
+
+
+def test_a_header_of_units_under_a_title_is_the_header(save):
+    delays = save("Waits,March\nnode,minutes\na,3\nb,4\n")
+    assert by_node(nd.read(save("a,b\n"), delays=f"{delays}:minutes")) == {"a": 3, "b": 4}
+
+
+def test_the_default_delay_serves_when_no_node_has_one(save):
+    assert by_node(nd.read(save("a,b\n"), default_delay=3)) == {"a": 3, "b": 3}
+
+
+@pytest.mark.parametrize("chosen", [["b"], ["b", "c"]])
+def test_row_numbers_are_not_yes_and_no(save, chosen):
+    frame = pd.DataFrame({"node": chosen})
+    for listing in (frame, save(frame.to_csv())):
+        network = nd.read(save("a,b\nb,c\n"), candidates=listing)
+        assert marked(network, "candidates") == set(chosen)
+
+
+def test_start_and_end_name_the_ends(save):
+    network = nd.read(save("End Station,Start Station\nx,y\n"), directed=True)
+    assert links(network) == {("y", "x")}

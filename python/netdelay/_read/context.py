@@ -49,6 +49,11 @@ class Context:
         known = SEPARATORS | {"\\t": "\t"}
         return None if self.separator is None else known.get(self.separator, self.separator)
 
+    @property
+    def reading(self) -> tuple[tuple[str, str], ...]:
+        """Each file, and how it was understood."""
+        return tuple((name, "; ".join(how)) for name, how in self.understood.items())
+
     def for_other_files(self) -> Context:
         """`header` and `separator` speak of the network's own file only."""
         return replace(self, header=None, separator=None)

@@ -11,7 +11,6 @@ from netdelay._demand import pair_demand
 from netdelay._errors import InputError
 from netdelay._labels import Labels, as_label_array, fold
 from netdelay._model import PairDemand
-from netdelay._notes import Notes
 from netdelay._read import words
 from netdelay._read.context import Context
 from netdelay._read.formats import matrix_market, tntp
@@ -22,11 +21,11 @@ from netdelay._read.tables.base import Table
 from netdelay._values import Partial
 
 
-def demand_in(given: Any, labels: Labels, notes: Notes, context: Context | None = None) -> Any:
+def demand_in(given: Any, labels: Labels, context: Context) -> Any:
     """Reads a table of demand. Anything else passes through."""
     if not is_table(given):
         return given
-    context = (context or Context(notes=notes)).for_other_files()
+    context, notes = context.for_other_files(), context.notes
     if is_source(given):
         given = source = open_source(given, context)
         if not is_binary_table(source) and (trips := _numbered_trips(source)):

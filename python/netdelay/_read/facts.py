@@ -66,10 +66,12 @@ class Facts:
                 return rows, column
         return None
 
-    def delays(self, given: Any) -> Any:
+    def delays(self, given: Any, default: Any) -> Any:
         """With nothing given, the usual column of the `nodes` table or a "delay" attribute."""
         if given is None:
             given = self.usual("delay") or ("delay" if self.attribute("delay") else None)
+        if given is None and default is not None:
+            return Partial(np.full(len(self.labels), np.nan))
         if given is None and self.listing is not None:
             self.context.notes.warn(
                 f"{self.listing.table.name} has no column named delay, so all delays are 1; "
@@ -139,7 +141,7 @@ class Facts:
             table = rows.table
             for role, flag in flags.items():
                 for column in words.columns_for(role, table.names)[:1]:
-                    if (table.name, column) not in self.context.used:
+                    if column in rows.free and (table.name, column) not in self.context.used:
                         name = table.title(column)
                         self.context.notes.add(
                             f"{table.name}: left out {name}; {flag}={name} (--{flag}) uses it"
@@ -155,7 +157,8 @@ class Facts:
                 "delay goes in link_delays= (--link-delays)"
             )
         known = "; ".join(rows.table.titles() for rows in self.tables if rows.table.names)
-        others = f", and the nodes have no such attribute (they have {known})" if known else ""
+        others = f", and the nodes have no such attribute (they have {known or 'none'})"
+        others = others if known or str(given).isidentifier() else ""
         raise InputError(f"{role}: {os.fsdecode(given)}: no such file{others}")
 
     def _values(self, rows: NodeTable, column: int, noun: str) -> Partial:

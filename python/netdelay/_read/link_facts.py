@@ -20,6 +20,8 @@ from netdelay._read.tables.base import Table
 from netdelay._read.tables.memory import MemoryTable
 from netdelay._values import as_vector
 
+_DIRECTIONS = ("oneway", "isoneway", "directed", "isdirected")
+
 
 def resolve_links(
     parsed: Parsed, context: Context, directed: Any, link_delays: Any
@@ -50,7 +52,12 @@ def _note_unused(parsed: Parsed, context: Context, *, has_delays: bool) -> None:
     table = parsed.links
     if table is None:
         return
-    if spare := [column for column in parsed.spare if (table.name, column) not in context.used]:
+    spare = [column for column in parsed.spare if (table.name, column) not in context.used]
+    for column in [column for column in spare if words.key(table.names[column]) in _DIRECTIONS]:
+        spare.remove(column)
+        name = table.title(column)
+        context.notes.add(f"{table.name}: left out {name}; directed={name} (--one-way) uses it")
+    if spare:
         hint = "; link_delays= (--link-delays) takes a column's name or number"
         context.notes.add(
             f"{table.name}: left out the links' column{'s' * (len(spare) > 1)} "

@@ -69,7 +69,9 @@ class NodeTable:
 
     @property
     def free(self) -> list[int]:
-        return [column for column in self.table.filled if column != self.key_column]
+        """The columns that may hold values: neither the nodes nor a frame's row numbers."""
+        others = (column for column in self.table.filled if column != self.key_column)
+        return [column for column in others if not _numbers_rows(self.table, column)]
 
     @property
     def has_key(self) -> Flags:
@@ -139,6 +141,12 @@ def with_settled_header(table: Table, labels: Labels) -> Table:
     if labels.find_written(as_label_array([first]))[0] >= 0:
         return table if table.header_is_sure and len(table.filled) > 1 else table.headless()
     return table.headed() if first == "" or words.is_known(first) else table
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    if not table.has_header or words.key(table.names[column]) not in _ROW_NUMBERS:
+        return False
+    return column == table.filled[0] or bool(table.names[column])
 
 
 def _key_columns(table: Table) -> list[int]:

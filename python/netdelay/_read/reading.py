@@ -108,7 +108,7 @@ def read(
         recorded = delays_from_speeds(facts, speeds, speed_row)
     elif posts is not None:
         recorded = delays_from_posts(facts, posts, topic)
-    delays = recorded or facts.delays(delays)
+    delays = recorded or facts.delays(delays, default_delay)
 
     def given(value: Any, role: str) -> Any:
         return facts.usual(role) if value is None else value
@@ -116,7 +116,7 @@ def read(
     labels, notes = parsed.labels, context.notes
     if facts.attribute(demand):
         demand = facts.numbers(demand, "demand", "demand weight")
-    demand = demand_in(demand, labels, notes, context)
+    demand = demand_in(demand, labels, context)
     zones = facts.node_set(given(zones, "zone"), "zone")
     candidates = facts.node_set(given(candidates, "candidate"), "candidate")
     costs = facts.numbers(given(costs, "cost"), "cost", "cost")
@@ -125,9 +125,8 @@ def read(
     facts.note_unused()
     context.check_columns_were_used()
 
-    reading = tuple((name, "; ".join(how)) for name, how in context.understood.items())
     network = replace(
-        Network._build(labels, *links, 1, None, notes), _places=places, _reading=reading
+        Network._build(labels, *links, 1, None, notes), _places=places, _reading=context.reading
     )
     network = network.with_zones(parsed.zones if zones is None else zones).with_demand(demand)
     network = network.with_upgrades(candidates)

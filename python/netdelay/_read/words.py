@@ -34,9 +34,18 @@ ROLES = {role: tuple(names.split()) for role, names in _NAMES.items()}
 
 _KNOWN = {name for names in ROLES.values() for name in names if len(name) > 1}
 _KNOWN |= {"length", "distance", "minutes", "type", "capacity"}
-_END_WORDS = {"source": ROLES["source"][:12], "target": ROLES["target"][:12]}
+# Only the English ones count within a longer name: "de" and "von" are parts of place names.
+_END_WORDS = {
+    role: ROLES[role][: ROLES[role].index(first_foreign)]
+    for role, first_foreign in (("source", "von"), ("target", "nach"))
+}
 _LOOSE = ("delay", "speed", "cost", "candidate", "remaining", "demand", "time", "topic", "node")
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
+_UNIT_WORDS = (
+    "ms s sec secs second seconds min mins minute minutes h hr hrs hour hours day days m km mi "
+    "mile miles mph kmh kph veh trips eur usd gbp id node name code no nr n a text str string int "
+    "integer float double number numeric unit units none"
+)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
 
 
@@ -68,6 +77,11 @@ def columns_for(role: str, names: Sequence[str]) -> list[int]:
 
 def is_known(name: str) -> bool:
     return key(name) in _KNOWN
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds nothing but units, types, signs and words in brackets."""
+    return set(words(cell)) <= set(_UNIT_WORDS.split())
 
 
 def numbered_pair(names: Sequence[str]) -> tuple[int, int] | None:

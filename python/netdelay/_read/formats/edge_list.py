@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
+
+import numpy as np
 
 from netdelay._errors import InputError
-from netdelay._labels import Labels, fold, shown
+from netdelay._labels import Labels, fold, listed, shown
 from netdelay._model import Flags
 from netdelay._read import limits, words
 from netdelay._read.parsed import Parsed
@@ -29,6 +32,7 @@ _NOT_ENDS = {
     "weight",
     "date",
 }
+_MOST_STRAYS = 4  # Both ends of the first row and of the last.
 _ARROWS = {"->", "--", "-", "<->", "=>", "→"}
 _SETTLE = "header=True (--header) or header=False (--no-header)"
 
@@ -69,6 +73,7 @@ def links_in(table: Table) -> Parsed:
             f"{table.name}: these labels look alike, but are different nodes: "
             f"{'; '.join(twins[:3])}"
         )
+    _warn_of_stray_rows(table, (labels, [tails, heads]))
     spare = [column for column in table.filled if column not in ends]
     kind = table.lookup("type")
     one_way: bool | Flags = False
@@ -112,6 +117,23 @@ def end_columns(table: Table) -> list[int]:
             f"change that, {how_to_name('source')}, and likewise the target"
         )
     return ends
+
+
+def _warn_of_stray_rows(table: Table, coded: Coded) -> None:
+    """A caption above numbered links, or a total or credit below them, would pass for a link."""
+    labels, (tails, heads) = coded
+    if labels.dtype != object or len(tails) < 4:
+        return
+    texts = (code for code, label in enumerate(labels) if not str(label).isdigit())
+    strays = list(islice(texts, _MOST_STRAYS + 1))
+    if len(strays) > _MOST_STRAYS or not all(is_word(str(labels[code])) for code in strays):
+        return
+    rows = np.flatnonzero(np.isin(tails, strays) | np.isin(heads, strays)).tolist()
+    for row in rows if set(rows) <= {0, len(tails) - 1} else ():
+        table.context.notes.warn(
+            f"{table.where(row)} ({listed(labels[[tails[row], heads[row]]])}) was read as a link, "
+            "though the other links join numbers; remove it if it is not one"
+        )
 
 
 def _refuse_split_labels(table: TextTable) -> None:

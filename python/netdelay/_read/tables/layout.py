@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import replace
 
 from netdelay._errors import InputError
-from netdelay._labels import counted, shown
+from netdelay._labels import counted, listed, shown
 from netdelay._read import words
 from netdelay._read.context import SEPARATORS, Context
 from netdelay._read.source import HEAD_BYTES, Source
@@ -57,16 +57,21 @@ def table_in(span: Span, context: Context, *, typed: bool = False) -> TextTable:
     first, body = rows[0].cells, [row.cells for row in rows[1:]]
     names = [""] * max(len(row.cells) for row in rows)
     table = TextTable(span.starting_at(rows[0]), context, names, typed=typed)
+    units = body.pop(0) if context.header is not False and _has_units_row(first, body) else None
     above_numbers = _words_above_numbers(first, body)
     if _lacks_corner(first, body):
         first = ["", *first]
     has_corner = len(first) > 2 and first[0] == "" and any(row[0] for row in body)
-    by_wording = has_corner or _is_worded(first)
+    has_corner |= _heads_indexed_column(first, body)
+    by_wording = has_corner or units is not None or _is_worded(first)
     if context.header is None:
         table.header_is_sure = by_wording or any(column >= 2 for column in above_numbers)
     if context.header or (context.header is None and (by_wording or above_numbers)):
         table = _without_repeated_header(table.headed())
         table.names = first
+        if units is not None:
+            context.notes.add(f"{table.where(0)}: skipped a row of units ({listed(units)})")
+            table = table.without_first_row()
     elif context.header is None and (commented := _commented_header(span, rows[0], len(names))):
         table.names, table.header_is_sure = commented, True
     return table
@@ -159,6 +164,12 @@ def _lacks_corner(first: list[str], body: list[list[str]]) -> bool:
     )
 
 
+def _heads_indexed_column(first: list[str], body: list[list[str]]) -> bool:
+    """pandas writes no heading above its row numbers, so one column's header looks like a title."""
+    is_numbered = bool(body) and body[0][0] == "0"
+    return is_numbered and len(first) == 2 and first[0] == "" and words.is_known(first[1])
+
+
 def _words_above_numbers(first: list[str], body: list[list[str]]) -> list[int]:
     """The columns that mark `first` as a header."""
     if any(map(is_figure, first)):
@@ -171,13 +182,28 @@ def _words_above_numbers(first: list[str], body: list[list[str]]) -> list[int]:
     ]
 
 
+def _has_units_row(first: list[str], body: list[list[str]]) -> bool:
+    """Whether `first` is a header with a row such as `id,id,min` between it and the numbers."""
+    if len(body) < 2 or any(map(is_figure, first)) or not all(map(words.is_unit, body[0])):
+        return False
+    is_named = len(set(body[0])) == len(body[0]) and _is_worded(body[0])
+    if len(body[0]) > len(first) or (is_named and not _is_worded(first)):
+        return False  # Such as `node,minutes`: the header itself, under a title.
+    below = {cell for row in body[1:] for cell in row}
+    comes_again = any(is_word(cell) and cell in below for cell in first + body[0])
+    return bool(_words_above_numbers(body[0], body[1:])) and not comes_again
+
+
 def _title_rows(rows: list[Row], width: int, *, spaced: bool) -> int:
     """How many rows stand above the table."""
     top = [row.cells for row in rows[:_MOST_TITLE_ROWS]]
+    if _heads_indexed_column(top[0], top[1:]):
+        return 0
     for index, cells in enumerate(top[: len(rows) - 1]):
         filled = sum(map(bool, cells))
         fits = len(cells) == width if spaced else filled > 1 or width == 1
-        if fits and _is_worded(cells) and (index == 0 or not _has_twin(rows, index)):
+        is_header = _is_worded(cells) or _has_units_row(cells, top[index + 1 :])
+        if fits and is_header and (index == 0 or not _has_twin(rows, index)):
             return index
     for index in range(1, min(len(rows) - 1, 5)):
         below = [row.cells for row in rows[index + 1 :]]
