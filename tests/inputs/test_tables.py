@@ -405,8 +405,9 @@ def test_a_row_of_units_in_a_workbook_of_delays(save):
     assert by_node(nd.read(save("a,b\n"), delays=delays)) == {"a": 3, "b": 4}
 
 
-def test_nodes_named_like_units_stay(save):
-    assert nd.read(save("from,to\ns,m\nm,1\n1,2\n")).nodes == ("s", "m", "1", "2")
+@pytest.mark.parametrize("rows", ["min,sec\nsec,1", "s,m", '";",a', "?,!"])
+def test_nodes_named_like_units_stay(save, rows):
+    assert nd.read(save(f"from,to\n{rows}\n1,2\n")).num_nodes == 4
 
 
 @pytest.mark.parametrize(("above", "below", "line"), [("start,end\n", "", 2), ("", "Total,3\n", 5)])

@@ -43,7 +43,7 @@ _LOOSE = ("delay", "speed", "cost", "candidate", "remaining", "demand", "time", 
 _UNIT = re.compile(r"\(.*\)|\[.*\]")
 _UNIT_WORDS = (
     "ms s sec secs second seconds min mins minute minutes h hr hrs hour hours day days m km mi "
-    "mile miles mph kmh kph veh trips eur usd gbp id node name code no nr n a text str string int "
+    "mile miles mph kmh kph veh trips eur usd gbp id node name code no nr text str string int "
     "integer float double number numeric unit units none"
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
@@ -79,9 +79,16 @@ def is_known(name: str) -> bool:
     return key(name) in _KNOWN
 
 
-def is_unit(cell: str) -> bool:
-    """Whether a cell holds nothing but units, types, signs and words in brackets."""
-    return set(words(cell)) <= set(_UNIT_WORDS.split())
+def are_units(cells: Sequence[str]) -> bool:
+    """Whether a row holds only units, types and words in brackets, apart from its gaps."""
+    filled = [cell for cell in cells if cell.lower() not in ("", "-", "n/a")]
+    if sum(len(cell) == 1 for cell in filled) == len(cells):
+        return False  # `s,m` is more likely a link.
+    units = set(_UNIT_WORDS.split())
+    return bool(filled) and all(
+        _UNIT.fullmatch(cell[:200]) or (key(cell) and units.issuperset(words(cell)))
+        for cell in filled
+    )
 
 
 def numbered_pair(names: Sequence[str]) -> tuple[int, int] | None:

@@ -184,7 +184,7 @@ def _words_above_numbers(first: list[str], body: list[list[str]]) -> list[int]:
 
 def _has_units_row(first: list[str], body: list[list[str]]) -> bool:
     """Whether `first` is a header with a row such as `id,id,min` between it and the numbers."""
-    if len(body) < 2 or any(map(is_figure, first)) or not all(map(words.is_unit, body[0])):
+    if len(body) < 2 or any(map(is_figure, first)) or not words.are_units(body[0]):
         return False
     is_named = len(set(body[0])) == len(body[0]) and _is_worded(body[0])
     if len(body[0]) > len(first) or (is_named and not _is_worded(first)):
