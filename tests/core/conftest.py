@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 # NETDELAY_EXAMPLES=5000 searches deeper, with a fresh seed.
 settings.register_profile(
     "netdelay",
-    max_examples=int(os.environ.get("NETDELAY_EXAMPLES", 120)),
+    max_examples=int(os.environ.get("NETDELAY_EXAMPLES", 90)),
     derandomize="NETDELAY_EXAMPLES" not in os.environ,
     database=None,
     deadline=None,

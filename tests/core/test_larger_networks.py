@@ -15,11 +15,18 @@ from cases import (
 import netdelay as nd
 from netdelay._core import forced
 
+
+def spread_out(net):
+    links = net._model.links
+    return nd.Network.from_edges(2 * np.c_[links.tails, links.heads] + 1, np.repeat(net.delays, 2))
+
+
 NETWORKS = {
     "hubs": lambda: hub_network(300),
     "hubs, real": lambda: hub_network(300, "real", directed=True),
     "roads": lambda: road_network(18),
     "roads, equal": lambda: road_network(18, "equal"),
+    "hubs among lone nodes": lambda: spread_out(hub_network(150)),
     "city": lambda: city_network(18),
 }
 

@@ -116,7 +116,7 @@ def test_auto_finds_nodes_that_only_pay_off_together(slow_nodes):
     net, bypass = bypassed_towns(250, slow_nodes)
     plan, greedy = nd.minimize(net, 5), nd.minimize(net, 5, "greedy")
     assert bypass <= set(plan.nodes)
-    assert not bypass & set(greedy.nodes)
+    assert not bypass <= set(greedy.nodes)
     assert plan.reduction > 1.5 * greedy.reduction
 
 

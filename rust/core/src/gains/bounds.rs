@@ -194,7 +194,8 @@ impl<T: Number> Tree<T> {
             return (0.0, 0);
         }
         self.distances.clear();
-        if !problem.graph.is_directed() && panel.shape.origins.len() == n {
+        // If columns are numbered like nodes, the root's row is its column, and far quicker to read.
+        if !problem.graph.is_directed() && problem.trips.origins.len() == n {
             self.distances.extend(&panel.row(root as usize)[..n]);
         } else {
             let column = panel.shape.places[offer.member].1;

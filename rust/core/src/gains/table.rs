@@ -139,7 +139,14 @@ impl<'a, T: Number> Table<'a, T> {
             Origin { row, weight: stands_for(draw) * common }
         };
         let draws = draws.iter().map(draw).collect();
-        let table = Self::search(job, scale, pool, shapes, 2, ("auto", crate::job::RAISE_LIMIT))?;
+        let table = Self::search(
+            job,
+            scale,
+            pool,
+            shapes,
+            2,
+            ("auto", "raise max_memory (--max-memory), or lower the effort"),
+        )?;
         Ok(Self { draws, is_partial, ..table })
     }
 

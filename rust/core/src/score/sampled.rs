@@ -2,7 +2,7 @@
 //!
 //! What a pick saves on the trips that start at its own node is known exactly, and the sample only
 //! estimates the rest. A first sample is stratified by distance from the plan. Its searches also show
-//! roughly what every node saves, so if its interval is wide, it serves as the pilot of a fresh
+//! roughly what every node saves, so unless its interval is narrow and sure, it serves as the pilot of a fresh
 //! sample that is stratified by those savings, and that grows until its interval is narrow.
 
 use super::replay::{Leg, Replay};
@@ -19,7 +19,9 @@ use crate::sampling::{Purpose, generator};
 use crate::search::{Engine, Number, Precision, Scale, Trail, typical, with_number};
 
 /// The sample grows until the interval reaches at most this share of the reduction to either side.
-const TARGET_MARGIN: f64 = 0.09;
+const TARGET_MARGIN: f64 = 0.095;
+/// Only a plan that saves this share may be reported from the pilot.
+const BROAD_REDUCTION: f64 = 0.02;
 const MOST_SAMPLES: usize = 8_192;
 /// Delays may be rounded to this share of the least cut. The interval is widened to cover that.
 const ROUNDING: f64 = 1.0 / 16_384.0;
@@ -80,7 +82,9 @@ fn run<T: Number>(
     if is_product && (wanted > least || !scoring.is_fixed) {
         survey.pilot = Some(vec![0.0; n]);
         let scores = survey.add(&strata_for(&survey, least).draw(least, &mut generator))?;
-        if wanted <= least && excess(&scores) <= 1.0 {
+        // Where few trips save anything, a sample looks narrow just when it has missed them.
+        let is_broad = |score: &Score| score.after <= (1.0 - BROAD_REDUCTION) * score.before;
+        if wanted <= least && excess(&scores) <= 1.0 && scores.iter().all(is_broad) {
             return Ok(scores);
         }
         survey.standings.by_savings(job, &survey.pilot.take().unwrap_or_default())?;
@@ -276,8 +280,11 @@ fn summarize(
         let reduction = saved / before;
         let residual =
             |index: usize| findings[index].saved[step] - reduction * findings[index].before;
-        // Savings are skewed to the right, so the interval is even on a log scale.
-        let stretch = (estimate(draws, residual).margin / saved + slack).min(30.0).exp();
+        // Savings are skewed to the right. So the interval is even on a log scale, a tenth wider than
+        // Student's, and has room for a draw or two of a kind that the sample happened to miss.
+        let unseen = 1.5 * (saved - own).max(0.0) / draws.len() as f64;
+        let stretch =
+            ((1.1 * estimate(draws, residual).margin + unseen) / saved + slack).min(30.0).exp();
         score.intervals.push((reduction / stretch, (reduction * stretch).min(1.0)));
     }
     score.after = before - saved;

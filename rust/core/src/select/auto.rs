@@ -19,7 +19,7 @@ const PROOF_BYTES: usize = 100_000_000;
 pub(super) fn choose(job: &Job, request: &Request) -> Result<Choice> {
     let mut choice = search(job, request)?;
     let (digits, allowance) =
-        request.effort.pick([(0.0, 0), (12.0, 200_000_000), (15.0, 10_000_000_000)]);
+        request.effort.pick([(0.0, 0), (12.0, 50_000_000), (15.0, 10_000_000_000)]);
     let is_open = !choice.optimal && !choice.cut_short && job.problem.num_nodes() <= EXACT_NODES;
     let is_small = || {
         optimal::size(job, request.budget).1 < digits

@@ -3,7 +3,7 @@
 //! A round screens every node on a few thousand pairs along a trial plan, and shortlists those that
 //! lead at any step. The shortlist is then judged on millions of pairs, by greedy and swaps. Further
 //! rounds, with fresh and larger samples, follow while a rival pick may still be clearly better.
-//! Up to about 10,000 nodes all distances fit in a table, and no shortlist is needed.
+//! Up to about 12,000 nodes all distances fit in a table, and no shortlist is needed.
 
 use std::collections::BTreeSet;
 
@@ -101,8 +101,9 @@ impl Sizes {
         let first_origins =
             if is_sparse { most_origins } else { most_origins.min(effort.pick([128, 512, 2048])) };
         let table_bytes = n.saturating_mul(n * size_of::<T>() * problem.directions().len());
-        let holds_everything =
-            table_bytes <= effort.pick([0, 420_000_000, 1_000_000_000]) && !job.forced.large;
+        let holds_everything = table_bytes <= effort.pick([0, 420_000_000, 1_000_000_000])
+            && n <= effort.pick([0, 12_000, 30_000])
+            && !job.forced.large;
         // A further round pays only if it can see several times as many origins.
         let most_origins =
             if most_origins < 4 * first_origins { first_origins } else { most_origins };
