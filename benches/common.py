@@ -9,6 +9,8 @@ import networks
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+import netdelay as nd
+
 THREADS = 2
 
 
@@ -29,8 +31,6 @@ def unused(network):
 
 def search_time(network, sources=5):
     """One single-source SciPy Dijkstra, as the median of a few, checked against our distances."""
-    import netdelay as nd
-
     matrix, times = networks.scipy_matrix(network), []
     for source in np.random.default_rng(0).choice(network._model.origins(), sources):
         seconds, row = timed(lambda source=source: dijkstra(matrix, indices=source))
@@ -39,14 +39,6 @@ def search_time(network, sources=5):
         (label,) = network._labels_at([source])
         np.testing.assert_allclose(nd.distances(network, label), row, rtol=1e-12)
     return statistics.median(times)
-
-
-def scipy_total(network, delays):
-    matrix, total = networks.scipy_matrix(network, delays), 0.0
-    for sources in np.array_split(np.arange(network.num_nodes), network.num_nodes // 500 + 1):
-        rows = dijkstra(matrix, indices=sources)
-        total += rows[np.isfinite(rows)].sum()
-    return total
 
 
 def heading(*columns):

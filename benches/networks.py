@@ -34,6 +34,7 @@ FILES = {
 }
 
 
+@cache
 def load(name: str, delays: str = "tens") -> nd.Network:
     """The largest component of a network, two-way, with the delays of `make_delays`."""
     network = _structure(name)

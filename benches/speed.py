@@ -17,7 +17,6 @@ from common import (
     heading,
     row,
     run_parts,
-    scipy_total,
     search_time,
     timed,
     unused,
@@ -97,9 +96,9 @@ def exact():
     heading("Work", "SciPy", "Our time", "Ratio", "Target")
     folder = networks.DATA / "la-traffic"
     network = nd.read(folder / "traffic.graph", speeds=folder / "traffic.data")
-    theirs, total = timed(lambda: scipy_total(network, network.delays), 3)
+    theirs, distances = timed(partial(dijkstra, networks.scipy_matrix(network)), 3)
     ours, plan = timed(lambda: minimize(unused(network), 10, "greedy"), 3)
-    assert math.isclose(plan.before, total, rel_tol=1e-9)
+    assert math.isclose(plan.before, distances.sum(), rel_tol=1e-9)
     row(
         "greedy, LA traffic",
         f"{theirs:.2f} s for all pairs",
@@ -109,16 +108,20 @@ def exact():
     )
 
     network = networks.load("enron")
-    nodes = minimize(network, BUDGET, "degree").nodes
-    after = np.where(np.isin(network.nodes, nodes), 0, network.delays)
-    ours, plan = timed(lambda: nd.evaluate(unused(network), nodes, exact=True, threads=THREADS))
-    theirs, totals = timed(
-        lambda: [scipy_total(network, delays) for delays in (network.delays, after)]
-    )
-    assert [plan.before, plan.after] == totals
+    answers = json.loads((networks.DATA / "known-answers.json").read_text())
+    known = next(answer for answer in answers if answer["name"] == "enron")
+    after = np.where(np.isin(network.nodes, known["greedy"]), 0, network.delays)
+    evaluate = partial(nd.evaluate, nodes=known["greedy"], exact=True, threads=THREADS)
+    ours, plan = timed(lambda: evaluate(unused(network)))
+    assert plan.before == known["total_before"]
+    assert math.isclose(plan.reduction, known["reduction"], rel_tol=1e-9)
+    # SciPy would take many minutes, so it runs from every 32nd source, and its time is scaled up.
+    matrices = [networks.scipy_matrix(network, delays) for delays in (network.delays, after)]
+    sources = np.arange(0, network.num_nodes, 32)
+    theirs = 32 * timed(lambda: [dijkstra(matrix, indices=sources) for matrix in matrices])[0]
     row(
         "exact evaluate, Enron",
-        f"{theirs:.0f} s",
+        f"{theirs:.0f} s, projected",
         f"{ours:.2f} s",
         f"{theirs / ours:.0f}x faster{verdict(theirs >= 25 * ours)}",
         "25x",

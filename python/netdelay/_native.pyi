@@ -5,6 +5,20 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
+__all__ = [
+    "METHODS",
+    "Graph",
+    "Solver",
+    "__version__",
+    "number_integers",
+    "parse_number",
+    "read_file",
+    "read_labels",
+    "read_lines",
+    "read_numbers",
+    "read_rows",
+]
+
 __version__: str
 METHODS: list[str]
 
