@@ -97,7 +97,7 @@ pub(crate) fn for_chosen(
 fn group<E: Copy + Default + Ord + Send>(
     num_nodes: usize,
     sides: &[(&[Node], &[Node])],
-    entry: impl Fn(usize, Node) -> E,
+    entry: impl Fn(usize, Node) -> E + Sync,
     neighbour: impl Fn(&E) -> Node,
     control: &Control,
 ) -> Result<(Vec<usize>, Vec<E>)> {
@@ -107,32 +107,38 @@ fn group<E: Copy + Default + Ord + Send>(
     };
     let mut starts = vec![0; num_nodes + 1];
     links().try_for_each(|(link, (&from, _))| {
-        starts[from as usize] += 1;
+        starts[from as usize + 1] += 1;
         control.poll(link)
     })?;
     for node in 0..num_nodes {
         starts[node + 1] += starts[node];
     }
-    let mut entries = vec![E::default(); starts[num_nodes]];
-    links().try_for_each(|(link, (&from, &to))| {
-        starts[from as usize] -= 1;
-        entries[starts[from as usize]] = entry(link, to);
-        control.poll(link)
-    })?;
 
-    let mut rest = entries.as_mut_slice();
-    let mut bands = Vec::new();
-    for first in (0..num_nodes).step_by(4096) {
-        let bounds = &starts[first..=num_nodes.min(first + 4096)];
-        let (band, tail) = rest.split_at_mut(bounds[bounds.len() - 1] - bounds[0]);
-        bands.push((bounds, band));
-        rest = tail;
+    // Each thread reads all links, and fills and sorts the rows of its own share of the nodes.
+    let mut entries = vec![E::default(); starts[num_nodes]];
+    let (mut rest, mut first, mut shares) = (entries.as_mut_slice(), 0, Vec::new());
+    let count = parallel::threads().min(8);
+    for share in 1..=count {
+        let end =
+            starts[..num_nodes].partition_point(|&start| start * count < starts[num_nodes] * share);
+        let (rows, tail) = rest.split_at_mut(starts[end] - starts[first]);
+        shares.push((first, &starts[first..=end], rows));
+        (rest, first) = (tail, end);
     }
-    parallel::each(bands, |(bounds, band)| {
-        for row in bounds.windows(2) {
-            band[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
-        }
-        control.check()
+    parallel::each(shares, |(first, bounds, rows)| {
+        let mut free: Vec<usize> =
+            bounds[..bounds.len() - 1].iter().map(|start| start - bounds[0]).collect();
+        links().try_for_each(|(link, (&from, &to))| {
+            if let Some(free) = free.get_mut((from as usize).wrapping_sub(first)) {
+                rows[*free] = entry(link, to);
+                *free += 1;
+            }
+            control.poll(link)
+        })?;
+        bounds.windows(2).enumerate().try_for_each(|(turn, row)| {
+            rows[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
+            control.poll(turn * 16)
+        })
     })?;
 
     let mut kept = 0;

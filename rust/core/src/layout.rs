@@ -110,10 +110,22 @@ fn find_components(graph: &Graph, control: &Control) -> Result<(Vec<u32>, Vec<No
         }
         node
     };
-    for (turn, (tail, head, _)) in graph.links().enumerate() {
-        control.poll(turn)?;
-        let (a, b) = (find(&mut leader, tail), find(&mut leader, head));
-        leader[a.max(b) as usize] = a.min(b);
+    // Two links of each node join up most of the network. The other links of the top hub's part can then be
+    // skipped, since any that leaves it is seen from its other end.
+    let mut largest = None;
+    for most_links in [2, usize::MAX] {
+        for node in graph.nodes() {
+            control.poll(node as usize)?;
+            if largest.is_some_and(|largest| find(&mut leader, largest) == find(&mut leader, node))
+            {
+                continue;
+            }
+            for other in graph.touching(node).take(most_links) {
+                let (a, b) = (find(&mut leader, node), find(&mut leader, other));
+                leader[a.max(b) as usize] = a.min(b);
+            }
+        }
+        largest = graph.nodes().max_by_key(|&node| graph.degree(node));
     }
     // A leader precedes its followers, so its entry already holds the component's number.
     let mut roots: Vec<Node> = Vec::new();

@@ -24,6 +24,8 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
     control: &Control,
 ) -> Result<Option<usize>> {
     let count = arcs.num_rows();
+    // Few arcs lower a label if there is one lane or many arcs to a node. A branch then beats a store.
+    let is_rarely_lower = size_of::<L>() == size_of::<T>() || arcs.ends.len() >= 14 * count;
     let mut backward = false;
     let (mut until_check, mut relaxed, mut work) = (0, 0, 0);
     loop {
@@ -48,8 +50,13 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
                 }
                 let old = labels[end];
                 let new = simd.relax(old, line, cost);
-                changed[end] |= simd.differ(new, old);
-                labels[end] = new;
+                let is_lower = simd.differ(new, old);
+                if !is_rarely_lower {
+                    changed[end] |= is_lower;
+                    labels[end] = new;
+                } else if is_lower {
+                    (changed[end], labels[end]) = (true, new);
+                }
             }
         }
         if work == earlier {

@@ -79,8 +79,8 @@ impl Sizes {
         let search_bytes =
             (n + graph.num_arcs()) * sweeps * size_of::<T>() * problem.directions().len();
         let affordable = effort.pick([1 << 30, 1 << 33, 1 << 37]) / search_bytes.max(1);
-        let destinations =
-            effort.pick([1 << 14, 1 << 16, 1 << 18]) >> u8::from(graph.layout().is_deep);
+        let destinations = effort.pick([1 << 14, 1 << 16, 1 << 18])
+            >> u8::from(graph.layout().is_deep || size_of::<T>() > 2);
         let most_cells = effort.pick([1 << 24, 1 << 25, 1 << 28]);
         let [least, most] = effort.pick([[128, 256], [256, 4096], [2048, 16_384]]);
         let most_origins = affordable.min(most_cells / n.min(destinations)).clamp(least, most);
