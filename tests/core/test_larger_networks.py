@@ -23,6 +23,7 @@ def spread_out(net):
 
 NETWORKS = {
     "hubs": lambda: hub_network(300),
+    "hubs, equal": lambda: hub_network(300, "equal"),
     "hubs, real": lambda: hub_network(300, "real", directed=True),
     "roads": lambda: road_network(18),
     "roads, equal": lambda: road_network(18, "equal"),
@@ -134,6 +135,9 @@ def test_many_small_components_are_solved_exactly():
     assert plan.exact
     assert plan.reduction >= greedy.reduction * (1 - 1e-9)
     assert plan.unreachable_pairs + plan.trips == 4800 * 4799
+    # Unequal costs that change no ranking make gs search all components, not just the sampled ones.
+    everywhere = net.with_upgrades(costs=np.r_[np.ones(4799), 1 + 1e-13])
+    assert nd.minimize(net, 60, "gs", samples=9).nodes == nd.minimize(everywhere, 60, "gs", samples=9).nodes
 
 
 def test_sparse_demand_on_a_large_network_needs_no_square_matrix():

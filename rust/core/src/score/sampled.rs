@@ -19,7 +19,7 @@ use crate::sampling::{Purpose, generator};
 use crate::search::{Engine, Number, Precision, Scale, Trail, typical, with_number};
 
 /// The sample grows until the interval reaches at most this share of the reduction to either side.
-const TARGET_MARGIN: f64 = 0.095;
+const TARGET_MARGIN: f64 = 0.1;
 /// Only a plan that saves this share may be reported from the pilot.
 const BROAD_REDUCTION: f64 = 0.02;
 const MOST_SAMPLES: usize = 8_192;

@@ -43,6 +43,8 @@ pub(crate) struct Engine<T> {
     /// Set once sweeps have lost to Dijkstra, for one source and for many.
     sweeps_lose: [AtomicBool; 2],
     swept: AtomicUsize,
+    /// Whether every arc costs the same both ways, as with equal delays on two-way links.
+    is_symmetric: bool,
 }
 
 impl<T: Number> Engine<T> {
@@ -89,6 +91,8 @@ impl<T: Number> Engine<T> {
             routes: Vec::new(),
             sweeps_lose: Default::default(),
             swept: AtomicUsize::new(0),
+            is_symmetric: !graph.is_directed()
+                && crossing.iter().all(|&delay| delay == crossing[0]),
         };
         for &direction in problem.directions() {
             engine.routes.push(engine.routes(job, &fold, &crossing, direction)?);
@@ -256,6 +260,11 @@ impl<T: Number> Engine<T> {
         };
         if work > 0 && !is_deep {
             dijkstra::settle(core, labels, changed, lanes, core.ends.len() / 1024, job.control)?;
+            if self.is_symmetric && lanes > 1 {
+                let relaxed =
+                    with_simd!(job, |simd| sweep::pull(simd, core, labels, changed, job.control))?;
+                self.swept.fetch_add(relaxed, Relaxed);
+            }
         }
         if work > 0
             && let Some(relaxed) = with_simd!(job, |simd| sweep::settle(

@@ -24,8 +24,7 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
     control: &Control,
 ) -> Result<Option<usize>> {
     let count = arcs.num_rows();
-    // Few arcs lower a label if there is one lane or many arcs to a node. A branch then beats a store.
-    let is_rarely_lower = size_of::<L>() == size_of::<T>() || arcs.ends.len() >= 14 * count;
+    let is_single = size_of::<L>() == size_of::<T>();
     let mut backward = false;
     let (mut until_check, mut relaxed, mut work) = (0, 0, 0);
     loop {
@@ -45,13 +44,14 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
             }
             until_check -= range.len() + 1;
             for (arc, (end, cost)) in range.zip(arcs.row(node)) {
-                if size_of::<L>() > size_of::<T>() {
+                if !is_single {
                     arcs.look_ahead(arc, labels);
                 }
                 let old = labels[end];
                 let new = simd.relax(old, line, cost);
                 let is_lower = simd.differ(new, old);
-                if !is_rarely_lower {
+                // With one lane, few arcs lower a label, and a branch beats a store.
+                if !is_single {
                     changed[end] |= is_lower;
                     labels[end] = new;
                 } else if is_lower {
@@ -68,4 +68,35 @@ pub(super) fn settle<T: Number, L: Lanes<T>>(
         }
         backward ^= alternate;
     }
+}
+
+/// Sweeps that pull from neighbours, for as long as most nodes change. They write each line once,
+/// not once for each arc, but need every arc to cost the same both ways. Returns the arcs relaxed.
+#[inline(always)]
+pub(super) fn pull<T: Number, L: Lanes<T>>(
+    simd: impl Simd,
+    arcs: &Arcs<T>,
+    labels: &mut [L],
+    changed: &mut [bool],
+    control: &Control,
+) -> Result<usize> {
+    const MOST_SWEEPS: usize = 8;
+    for sweep in 1..=MOST_SWEEPS {
+        let mut unsettled = 0;
+        for node in 0..arcs.num_rows() {
+            control.poll(node)?;
+            let mut line = labels[node];
+            for (arc, (end, cost)) in arcs.range(node).zip(arcs.row(node)) {
+                arcs.look_ahead(arc, labels);
+                line = simd.relax(line, labels[end], cost);
+            }
+            changed[node] = simd.differ(line, labels[node]);
+            unsettled += if changed[node] { arcs.range(node).len() } else { 0 };
+            labels[node] = line;
+        }
+        if 3 * unsettled < arcs.ends.len() {
+            return Ok(sweep * arcs.ends.len());
+        }
+    }
+    Ok(MOST_SWEEPS * arcs.ends.len())
 }

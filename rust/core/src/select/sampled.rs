@@ -3,9 +3,12 @@
 //! With enough pairs, each pick is within ε of greedy's pick with probability 1 - 1/n² (Theorems 3
 //! and 6). The default count is far below that, as in the paper's experiments.
 
+use std::collections::BTreeSet;
+
 use super::{Choice, Request, greedy, ranking_precision};
 use crate::error::{Result, refuse};
 use crate::gains::SampledPairs;
+use crate::graph::Node;
 use crate::job::Job;
 use crate::sampling::sample_pairs;
 use crate::search::with_number;
@@ -34,10 +37,45 @@ pub(super) fn pcs(job: &Job, request: &Request) -> Result<Choice> {
 fn choose(job: &Job, request: &Request, credits_sources: bool, name: &str) -> Result<Choice> {
     job.reserve(request.pairs.saturating_mul(32), "the list of pairs", "lower samples")?;
     let pairs = sample_pairs(job, request.pairs)?;
-    let (most, mut picks) = (job.problem.most_picks(request.budget), Vec::new());
-    with_number!(job, ranking_precision(job, 1.0 / 65_536.0), |T, scale| {
-        let start = || SampledPairs::<T>::new(job, scale, &pairs, most, credits_sources);
-        greedy::guarded(job, request.budget, start, &mut picks)
-    })?;
+    let picks = match sampled_components(job, request.budget, &pairs) {
+        None => run(job, request.budget, &pairs, credits_sources)?,
+        Some(nodes) => {
+            let part = job.problem.restricted(&nodes, job.control)?;
+            let local = |node: Node| nodes.partition_point(|&other| other < node) as Node;
+            let pairs: Vec<_> =
+                pairs.iter().map(|&(source, target)| (local(source), local(target))).collect();
+            let picks = run(&job.on(&part), request.budget, &pairs, credits_sources)?;
+            picks.into_iter().map(|pick| nodes[pick as usize]).collect()
+        }
+    };
     Ok(Choice::new(picks, format!("{name} on {} sampled pairs", pairs.len())))
+}
+
+fn run(job: &Job, budget: f64, pairs: &[(Node, Node)], credits_sources: bool) -> Result<Vec<Node>> {
+    let (most, mut picks) = (job.problem.most_picks(budget), Vec::new());
+    with_number!(job, ranking_precision(job, 1.0 / 65_536.0), |T, scale| {
+        let start = || SampledPairs::<T>::new(job, scale, pairs, most, credits_sources);
+        greedy::guarded(job, budget, start, &mut picks)
+    })?;
+    Ok(picks)
+}
+
+/// The nodes of the components where a pick can fall, if they are a small part of the network: those
+/// of the pairs, and those of the first nodes, which win once the sample is spent.
+fn sampled_components(job: &Job, budget: f64, pairs: &[(Node, Node)]) -> Option<Vec<Node>> {
+    let (problem, layout) = (job.problem, job.problem.graph.layout());
+    if layout.num_components() <= pairs.len() || problem.has_unequal_costs() {
+        return None;
+    }
+    let helps = |&node: &Node| problem.levels(node) > 0 && problem.starts_trips(node);
+    let firsts = problem.graph.nodes().filter(helps).take(problem.most_picks(budget));
+    let ends = pairs.iter().map(|pair| pair.0).chain(firsts);
+    let components: BTreeSet<_> =
+        ends.map(|node| layout.component[node as usize] as usize).collect();
+    let members = || components.iter().map(|&component| layout.members(component));
+    (2 * members().map(<[Node]>::len).sum::<usize>() < problem.num_nodes()).then(|| {
+        let mut nodes: Vec<Node> = members().flatten().copied().collect();
+        nodes.sort_unstable();
+        nodes
+    })
 }

@@ -87,7 +87,7 @@ impl Sizes {
         let most_origins = 1 << most_origins.ilog2();
 
         let side = match n * size_of::<T>() {
-            ..100_000 if effort > Effort::Quick => 256,
+            ..100_000 if effort > Effort::Quick && !graph.layout().is_deep => 256,
             ..12_000_000 => 128,
             _ => 64,
         };
