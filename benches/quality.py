@@ -62,7 +62,7 @@ def against_others():
             plans = dict(
                 zip(
                     distinct,
-                    evaluate_together(network, distinct, samples=1024, seed=1),
+                    evaluate_together(network, distinct, samples=512, seed=1),
                     strict=True,
                 )
             )

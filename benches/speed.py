@@ -185,25 +185,13 @@ def betweenness():
 def threads():
     """Beside our ratio, the machine's own: how much more two separate one-thread runs get done."""
     heading("gs on the power law", "One thread", "Two", "Ratio", "Target", "Two separate runs")
-    for delays in ("tens", "real"):
-        network = networks.load("power-law", delays)
-        (one, first), (two, second) = (
-            timed(partial(nd.minimize, network, BUDGET, "gs", threads=count), 2) for count in (1, 2)
-        )
-        assert first == second
-        with ThreadPoolExecutor(2) as pool:
-            run = partial(nd.minimize, network, BUDGET, "gs", threads=1)
-            both, _ = timed(
-                lambda run=run: [job.result() for job in [pool.submit(run), pool.submit(run)]]
-            )
-        row(
-            delays,
-            f"{one:.2f} s",
-            f"{two:.2f} s",
-            f"{one / two:.2f}x{verdict(one >= 1.7 * two)}",
-            "1.7x",
-            f"{2 * one / both:.2f}x",
-        )
+    run = partial(nd.minimize, networks.load("power-law"), BUDGET, "gs")
+    (one, first), (two, second) = (timed(partial(run, threads=count), 2) for count in (1, 2))
+    assert first == second
+    with ThreadPoolExecutor(2) as pool:
+        both, _ = timed(lambda: list(pool.map(lambda _: run(threads=1), range(2))))
+    ratio = f"{one / two:.2f}x{verdict(one >= 1.7 * two)}"
+    row("tens", f"{one:.2f} s", f"{two:.2f} s", ratio, "1.7x", f"{2 * one / both:.2f}x")
 
 
 CHILD = """

@@ -137,7 +137,10 @@ def test_many_small_components_are_solved_exactly():
     assert plan.unreachable_pairs + plan.trips == 4800 * 4799
     # Unequal costs that change no ranking make gs search all components, not just the sampled ones.
     everywhere = net.with_upgrades(costs=np.r_[np.ones(4799), 1 + 1e-13])
-    assert nd.minimize(net, 60, "gs", samples=9).nodes == nd.minimize(everywhere, 60, "gs", samples=9).nodes
+    assert (
+        nd.minimize(net, 60, "gs", samples=9).nodes
+        == nd.minimize(everywhere, 60, "gs", samples=9).nodes
+    )
 
 
 def test_sparse_demand_on_a_large_network_needs_no_square_matrix():

@@ -19,7 +19,7 @@ pub fn distances(job: &Job, source: Node) -> Result<Vec<f64>> {
 
 fn distances_in<T: Number>(job: &Job, scale: Scale, source: Node) -> Result<Vec<f64>> {
     let engine = Engine::<T>::after(job, scale, &[])?;
-    let row = engine.search_one(job, Direction::Forward, &[source])?;
+    let row = engine.search_one(job, Direction::Forward, source)?;
     let distance = |node: Node| match row[engine.slot(node)] {
         _ if node == source => 0.0,
         inner if inner.is_finite() => {
@@ -55,8 +55,11 @@ pub fn diameter_bound(job: &Job) -> Result<f64> {
     let layout = problem.graph.layout();
     let roots: Vec<Node> =
         (0..layout.num_components()).map(|component| layout.members(component)[0]).collect();
-    let row =
-        Engine::<f64>::after(job, Scale::REAL, &[])?.search_one(job, Direction::Forward, &roots)?;
+    let row = Engine::<f64>::after(job, Scale::REAL, &[])?.search_nearest(
+        job,
+        Direction::Forward,
+        &roots,
+    )?;
     let largest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
     Ok(2.0 * (largest(&row) + largest(&problem.delays)))
 }

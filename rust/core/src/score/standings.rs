@@ -22,7 +22,7 @@ impl Standings {
         let (problem, layout) = (job.problem, job.problem.graph.layout());
         let centres = if picks.is_empty() { &layout.order[..1] } else { picks };
         let rows = parallel::map(problem.directions(), |&direction| {
-            engine.search_one(job, direction, centres)
+            engine.search_nearest(job, direction, centres)
         })?;
 
         let nearest = |node: Node| {

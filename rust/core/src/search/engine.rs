@@ -1,7 +1,7 @@
 //! Runs searches on a folded network.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use super::arcs::Arcs;
 use super::buffer::Buffer;
@@ -21,6 +21,8 @@ pub enum Kernel {
     Sweep,
     Dijkstra,
 }
+
+pub(super) const KEPT_ROWS: usize = 10;
 
 /// The arcs that a search in one direction follows.
 struct Routes<T> {
@@ -43,6 +45,8 @@ pub(crate) struct Engine<T> {
     /// Set once sweeps have lost to Dijkstra, for one source and for many.
     sweeps_lose: [AtomicBool; 2],
     swept: AtomicUsize,
+    /// The first single searches. Scoring a plan asks for the same ones as choosing it did.
+    kept_rows: Mutex<Vec<(Direction, Node, Vec<T>)>>,
     /// Whether every arc costs the same both ways, as with equal delays on two-way links.
     is_symmetric: bool,
 }
@@ -91,6 +95,7 @@ impl<T: Number> Engine<T> {
             routes: Vec::new(),
             sweeps_lose: Default::default(),
             swept: AtomicUsize::new(0),
+            kept_rows: Mutex::default(),
             is_symmetric: !graph.is_directed()
                 && crossing.iter().all(|&delay| delay == crossing[0]),
         };
@@ -176,8 +181,41 @@ impl<T: Number> Engine<T> {
         self.run(job, direction, &seeds, labels)
     }
 
+    /// The inner distances from `source`, by slot.
+    pub fn search_one(&self, job: &Job, direction: Direction, source: Node) -> Result<Vec<T>> {
+        let kept = || self.kept_rows.lock().unwrap_or_else(|error| error.into_inner());
+        if let Some(known) = kept().iter().find(|row| (row.0, row.1) == (direction, source)) {
+            return Ok(known.2.clone());
+        }
+        let row = self.search_together(job, direction, &[source])?;
+        let mut kept = kept();
+        if kept.len() < KEPT_ROWS {
+            kept.push((direction, source, row.clone()));
+        }
+        Ok(row)
+    }
+
     /// The inner distances from the nearest of `sources`, by slot.
-    pub fn search_one(&self, job: &Job, direction: Direction, sources: &[Node]) -> Result<Vec<T>> {
+    pub fn search_nearest(
+        &self,
+        job: &Job,
+        direction: Direction,
+        sources: &[Node],
+    ) -> Result<Vec<T>> {
+        if sources.len() * self.routes.len() > KEPT_ROWS {
+            return self.search_together(job, direction, sources);
+        }
+        let mut nearest = vec![T::INFINITY; self.nodes.len()];
+        for row in parallel::map(sources, |&source| self.search_one(job, direction, source))? {
+            nearest
+                .iter_mut()
+                .zip(row)
+                .for_each(|(nearest, distance)| *nearest = nearest.least(distance));
+        }
+        Ok(nearest)
+    }
+
+    fn search_together(&self, job: &Job, direction: Direction, sources: &[Node]) -> Result<Vec<T>> {
         let seeds: Vec<_> = sources.iter().map(|&source| (source, 0)).collect();
         let mut labels = vec![[T::ZERO]; self.nodes.len()];
         self.run(job, direction, &seeds, &mut labels)?;

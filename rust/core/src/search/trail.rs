@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::engine::Engine;
+use super::engine::{Engine, KEPT_ROWS};
 use super::number::Number;
 use super::simd::with_simd;
 use crate::error::Result;
@@ -44,14 +44,14 @@ impl<T: Number> Trail<T> {
     pub fn bytes(job: &Job, picks: usize) -> usize {
         let rows = picks.min(Self::CAPACITY) * job.problem.directions().len();
         let second_engine = if picks > Self::CAPACITY { job.overhead() } else { 0 };
-        rows * job.problem.num_nodes() * size_of::<T>() + second_engine
+        (rows + rows.min(KEPT_ROWS)) * job.problem.num_nodes() * size_of::<T>() + second_engine
     }
 
     pub fn extend(&mut self, job: &Job, changes: &[Change]) -> Result<()> {
         let (engine, directions) = (&self.engine, job.problem.directions());
         let mark = |change: &Change| {
             let rows = parallel::map(directions, |&direction| {
-                engine.search_one(job, direction, &[change.node])
+                engine.search_one(job, direction, change.node)
             });
             let crossing = engine.scale.number(job.problem.crossing(change.node, change.to));
             Ok(Mark { slot: engine.slot(change.node), crossing, rows: rows? })
