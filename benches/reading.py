@@ -43,6 +43,7 @@ def read_once(reader: str, path: str) -> None:
         from pandas import read_csv as read
     else:
         from netdelay import read
+    time.sleep(0.5)  # NumPy's BLAS threads spin for a while after the import.
     wall, cpu = time.perf_counter(), time.process_time()
     result = read(path)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu

@@ -163,11 +163,11 @@ def as_integers(array: NDArray[Any]) -> Indices | None:
     return None
 
 
-def labels_from_text(texts: Sequence[str]) -> NDArray[Any]:
+def labels_from_text(texts: Sequence[str] | NDArray[Any]) -> NDArray[Any]:
     """Integers if every label is a plainly written integer, and the strings otherwise."""
     if all(map(_PLAIN_INTEGER.fullmatch, texts)):
         return as_label_array(map(int, texts))
-    return np.fromiter(texts, object, len(texts))
+    return texts if isinstance(texts, np.ndarray) else np.fromiter(texts, object, len(texts))
 
 
 def _canonical(text: str) -> str:

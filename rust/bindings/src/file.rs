@@ -2,27 +2,29 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::mem::MaybeUninit;
 use std::path::{Path, PathBuf};
-use std::{ptr, slice, thread};
+use std::{slice, thread};
 
 use pyo3::ffi;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 const ROUND_BYTES: usize = 128 << 20;
 const BLOCK_BYTES: usize = 256 << 10;
 
 /// The first `size` bytes of a file, and whether they are all ASCII and none is zero.
 #[pyfunction]
-pub fn read_file(py: Python<'_>, path: PathBuf, size: isize) -> PyResult<(Bound<'_, PyAny>, bool)> {
-    // SAFETY: a null source asks for a new object whose `size` bytes are ours to fill, and a bad
-    // size gives an error. The object is returned only once every byte has been written.
-    let (bytes, buffer) = unsafe {
-        let bytes =
-            Bound::from_owned_ptr_or_err(py, ffi::PyBytes_FromStringAndSize(ptr::null(), size))?;
-        let start = ffi::PyBytes_AsString(bytes.as_ptr()).cast::<MaybeUninit<u8>>();
-        (bytes, slice::from_raw_parts_mut(start, size as usize))
-    };
+pub fn read_file(
+    py: Python<'_>,
+    path: PathBuf,
+    size: usize,
+) -> PyResult<(Bound<'_, PyBytes>, bool)> {
+    // `bytes(size)` takes zeroed pages from the system, and touches none of them.
+    let bytes = py.get_type::<PyBytes>().call1((size,))?.cast_into::<PyBytes>()?;
+    // SAFETY: the object is new and has `size` bytes, and nothing else sees it before it is returned.
+    // Python shares only the empty `bytes`, to which nothing is written.
+    let buffer =
+        unsafe { slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), size) };
     ask_for_large_pages(buffer);
     let mut is_plain = true;
     for (round, offset) in buffer.chunks_mut(ROUND_BYTES).zip((0..).step_by(ROUND_BYTES)) {
@@ -41,13 +43,10 @@ pub fn read_file(py: Python<'_>, path: PathBuf, size: isize) -> PyResult<(Bound<
     Ok((bytes, is_plain))
 }
 
-fn fill(buffer: &mut [MaybeUninit<u8>], path: &Path, offset: u64) -> io::Result<bool> {
+fn fill(buffer: &mut [u8], path: &Path, offset: u64) -> io::Result<bool> {
     let (mut file, mut is_plain) = (File::open(path)?, true);
     file.seek(SeekFrom::Start(offset))?;
     for block in buffer.chunks_mut(BLOCK_BYTES) {
-        block.fill(MaybeUninit::new(0));
-        // SAFETY: every byte of the block has just been written.
-        let block = unsafe { &mut *(ptr::from_mut(block) as *mut [u8]) };
         file.read_exact(block)?;
         is_plain &= block.iter().fold(0, |bits, &byte| bits | byte | byte.wrapping_sub(1)) < 0x80;
     }
@@ -55,7 +54,7 @@ fn fill(buffer: &mut [MaybeUninit<u8>], path: &Path, offset: u64) -> io::Result<
 }
 
 #[cfg(target_os = "linux")]
-fn ask_for_large_pages(buffer: &mut [MaybeUninit<u8>]) {
+fn ask_for_large_pages(buffer: &mut [u8]) {
     let first = buffer.as_ptr().align_offset(2 << 20);
     if let Some(aligned) = buffer.get_mut(first..) {
         // SAFETY: the range is ours, and this advice changes no contents. Failure is harmless.
@@ -64,4 +63,4 @@ fn ask_for_large_pages(buffer: &mut [MaybeUninit<u8>]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn ask_for_large_pages(_: &mut [MaybeUninit<u8>]) {}
+fn ask_for_large_pages(_: &mut [u8]) {}

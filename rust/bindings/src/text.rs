@@ -7,7 +7,7 @@ use netdelay_parse::{self as parse, Labels, Stop, Survey};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyList;
+use pyo3::types::PyString;
 
 pyo3::import_exception!(netdelay._errors, InputError);
 
@@ -97,7 +97,10 @@ fn read_labels(
         span.read(py, |text, stop| parse::read_labels(text, &columns, stop))?;
     let labels = match labels {
         Labels::Integers(labels) => labels.into_pyarray(py).into_any(),
-        Labels::Texts(labels) => PyList::new(py, labels.iter())?.into_any(),
+        Labels::Texts(labels) => {
+            let strings = labels.iter().map(|text| PyString::new(py, &text).into_any().unbind());
+            PyArray1::from_iter(py, strings).into_any()
+        }
     };
     Ok((labels, arrays(py, codes), shape(survey)))
 }

@@ -1,6 +1,8 @@
 //! Numbers integer labels in ascending order. Memory follows their count, never their size.
 
-use crate::dictionary::{Dictionary, word_of};
+use std::thread;
+
+use crate::dictionary::Dictionary;
 use crate::labels::{Numbered, deal};
 use crate::{Result, Stop, poll};
 
@@ -28,7 +30,7 @@ pub(crate) struct Numbering {
     columns: Vec<Vec<u32>>,
     /// One bit for each small label.
     present: Vec<u64>,
-    dictionary: Option<Dictionary>,
+    dictionary: Option<Dictionary<'static>>,
 }
 
 impl Numbering {
@@ -44,7 +46,7 @@ impl Numbering {
             rows.iter().for_each(|&value| self.present[value as usize / 64] |= 1 << (value & 63));
             deal(rows, &mut self.columns, |value| value as u32);
         } else {
-            let codes = encode(self.dictionary(stop)?, rows.iter().copied(), stop)?;
+            let codes = encode(self.dictionary(stop)?, rows, stop)?;
             deal(&codes, &mut self.columns, |code| code);
         }
         Ok(())
@@ -58,10 +60,10 @@ impl Numbering {
         let labels = std::mem::take(&mut self.dictionary(stop)?.integers);
         self.dictionary = None;
         let mut sorted: Vec<(i64, u32)> = labels.into_iter().zip(0..).collect();
-        sorted.sort_unstable_by_key(|pair| pair.0);
+        sort(&mut sorted);
         let mut ranks = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(&(_, code), rank)| ranks[code as usize] = rank);
-        self.each_cell(stop, |code| *code = ranks[*code as usize])?;
+        self.renumber(&ranks, stop)?;
         Ok((sorted.iter().map(|pair| pair.0).collect(), self.columns))
     }
 
@@ -76,92 +78,72 @@ impl Numbering {
         if labels.last().is_some_and(|&last| last >= labels.len() as i64) {
             let mut ranks = vec![0; 64 * self.present.len()];
             labels.iter().zip(0..).for_each(|(&label, rank)| ranks[label as usize] = rank);
-            self.each_cell(stop, |value| *value = ranks[*value as usize])?;
+            self.renumber(&ranks, stop)?;
         }
         Ok((labels, self.columns))
     }
 
-    fn dictionary(&mut self, stop: Stop) -> Result<&mut Dictionary> {
+    fn dictionary(&mut self, stop: Stop) -> Result<&mut Dictionary<'static>> {
         if let Some(dictionary) = self.dictionary.take() {
             return Ok(self.dictionary.insert(dictionary));
         }
-        let dictionary = self.dictionary.insert(Dictionary::new()?);
+        let dictionary = self.dictionary.insert(Dictionary::new(&[])?);
         for block in self.columns.iter_mut().flat_map(|column| column.chunks_mut(BLOCK)) {
             poll(stop, 0)?;
-            let codes = encode(dictionary, block.iter().map(|&value| value.into()), stop)?;
+            let codes = encode(dictionary, block, stop)?;
             block.copy_from_slice(&codes);
         }
         Ok(dictionary)
     }
 
-    fn each_cell(&mut self, stop: Stop, mut visit: impl FnMut(&mut u32)) -> Result<()> {
-        for block in self.columns.iter_mut().flat_map(|column| column.chunks_mut(16 * BLOCK)) {
+    fn renumber(&mut self, ranks: &[u32], stop: Stop) -> Result<()> {
+        for block in self.columns.iter_mut().flat_map(|column| column.chunks_mut(1 << 23)) {
             poll(stop, 0)?;
-            block.iter_mut().for_each(&mut visit);
+            let middle = block.len() / 2;
+            by_halves(block, middle, |half| {
+                half.iter_mut().for_each(|cell| *cell = ranks[*cell as usize])
+            });
         }
         Ok(())
     }
 }
 
-fn encode(
+fn sort(pairs: &mut [(i64, u32)]) {
+    let middle = pairs.len() / 2;
+    if middle > 0 {
+        pairs.select_nth_unstable_by_key(middle, |pair| pair.0);
+    }
+    by_halves(pairs, middle, |half| half.sort_unstable_by_key(|pair| pair.0));
+}
+
+/// Runs `work` on the items before `middle` and on the rest, on two threads if they are many.
+fn by_halves<T: Send>(items: &mut [T], middle: usize, work: impl Fn(&mut [T]) + Sync) {
+    let (front, back) = items.split_at_mut(middle);
+    let is_shared = thread::scope(|scope| {
+        let is_shared =
+            middle > BLOCK && thread::Builder::new().spawn_scoped(scope, || work(back)).is_ok();
+        work(front);
+        is_shared
+    });
+    if !is_shared {
+        work(back);
+    }
+}
+
+fn encode<T: Copy + Into<i64>>(
     dictionary: &mut Dictionary,
-    values: impl Iterator<Item = i64>,
+    values: &[T],
     stop: Stop,
 ) -> Result<Vec<u32>> {
-    let keys: Vec<_> = values.map(|value| dictionary.maker.integer(value)).collect();
-    let mut codes = Vec::with_capacity(keys.len());
-    dictionary.encode(&keys, &mut codes, stop)?;
+    let (maker, mut codes) = (dictionary.maker.clone(), Vec::new());
+    dictionary.encode(values, |value| maker.integer(value.into()), &mut codes, stop)?;
     Ok(codes)
-}
-
-/// An integer written in its one plain way: `007`, `+7` and `-0` are text.
-#[inline(always)]
-pub(crate) fn plain_integer(cell: &[u8]) -> Option<i64> {
-    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
-    if digits.len() > 19 || (*digits.first()? == b'0' && cell.len() > 1) {
-        return None;
-    }
-    let (front, back) = digits.split_at((digits.len() - 1) % 8 + 1);
-    let mut value = up_to_eight_digits(front)?;
-    for eight in back.chunks_exact(8) {
-        value = value * 100_000_000 + up_to_eight_digits(eight)?;
-    }
-    let value = i64::try_from(value).ok()?;
-    Some(if digits.len() < cell.len() { -value } else { value })
-}
-
-/// Works on all the digits at once, joining them into twos, fours and eights.
-#[inline(always)]
-fn up_to_eight_digits(digits: &[u8]) -> Option<u64> {
-    const EACH: u64 = u64::from_le_bytes([1; 8]);
-    let word = (word_of(digits) ^ (0x30 * EACH)) << (8 * (8 - digits.len()));
-    if (word.wrapping_add(0x76 * EACH) | word) & (0x80 * EACH) != 0 {
-        return None;
-    }
-    let twos = (word * 10 + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((fours * 10_000 + (fours >> 32)) & 0xffff_ffff)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Error;
-
-    #[test]
-    fn plain_integers_agree_with_the_standard_parser() {
-        for length in 1..=20 {
-            for whole in ["91234567890123456789", "99999999999999999999", "-9000000000000000001"] {
-                let text = &whole[..length];
-                assert_eq!(plain_integer(text.as_bytes()), text.parse().ok(), "{text}");
-                for (at, stray) in (0..length).flat_map(|at| b"/:a\xff".map(|stray| (at, stray))) {
-                    let mut damaged = text.as_bytes().to_vec();
-                    damaged[at] = stray;
-                    assert_eq!(plain_integer(&damaged), None);
-                }
-            }
-        }
-    }
 
     #[test]
     fn dense_sparse_and_late_wide_labels_ascend() {

@@ -1,13 +1,15 @@
 //! Numbers the distinct labels of some columns.
 
-use crate::dictionary::{Dictionary, Texts};
-use crate::integers::{Numbering, plain_integer};
+use crate::dictionary::Dictionary;
+use crate::digits::plain_integer;
+use crate::integers::Numbering;
 use crate::pass::pass;
 use crate::rows::{Survey, Text};
+use crate::texts::Texts;
 use crate::{Result, Stop};
 
 /// Distinct labels: integers ascend, and texts come as they first appear.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub enum Labels {
     /// Every label is a plainly written integer.
     Integers(Vec<i64>),
@@ -25,23 +27,30 @@ pub fn read_labels(
     stop: Stop,
 ) -> Result<(Numbered<Labels>, Survey)> {
     let mut numbering = Numbering::new(columns.len());
-    if let Some(survey) =
-        pass(text, columns, stop, plain_integer, |rows| numbering.add(rows, stop))?
-    {
+    let survey = pass(
+        text,
+        columns,
+        stop,
+        #[inline(always)]
+        |cell| plain_integer(cell),
+        |rows| numbering.add(rows, stop),
+    )?;
+    if let Some(survey) = survey {
         let (labels, codes) = numbering.finish(stop)?;
         return Ok(((Labels::Integers(labels), codes), survey));
     }
     drop(numbering);
-    let (mut dictionary, mut latest) = (Dictionary::new()?, Vec::new());
+    let (mut dictionary, mut latest) = (Dictionary::new(text.bytes)?, Vec::new());
     let (maker, mut codes) = (dictionary.maker.clone(), vec![Vec::new(); columns.len()]);
     let survey = pass(
         text,
         columns,
         stop,
+        #[inline(always)]
         |cell| Some(maker.text(cell)),
         |keys| {
             latest.clear();
-            dictionary.encode(keys, &mut latest, stop)?;
+            dictionary.encode(keys, |key| key, &mut latest, stop)?;
             deal(&latest, &mut codes, |code| code);
             Ok(())
         },
@@ -68,8 +77,9 @@ mod tests {
 
     #[test]
     fn integers_ascend() {
-        let codes = vec![vec![2, 0], vec![1, 2]];
-        assert_eq!(read("9 4\n-1 9"), (Labels::Integers(vec![-1, 4, 9]), codes));
+        let (labels, codes) = read("9 4\n-1 9");
+        assert!(matches!(labels, Labels::Integers(labels) if labels == [-1, 4, 9]));
+        assert_eq!(codes, [[2, 0], [1, 2]]);
     }
 
     #[test]

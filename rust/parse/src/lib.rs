@@ -5,17 +5,22 @@
 //! several comment marks, and put spaces before quotes.
 
 mod dictionary;
+mod digits;
+mod grid;
 mod integers;
 mod labels;
 mod numbers;
 mod pass;
 mod rows;
+mod slots;
+mod syntax;
+mod texts;
 
-pub use dictionary::Texts;
 pub use integers::number_integers;
 pub use labels::{Labels, Numbered, read_labels};
 pub use numbers::{Cell, Lines, Numbers, parse_number, read_lines, read_numbers};
 pub use rows::{Row, Survey, Text, read_rows};
+pub use texts::Texts;
 
 /// Asked now and then by long loops: `true` ends the work.
 pub type Stop<'a> = &'a dyn Fn() -> bool;

@@ -4,28 +4,32 @@ use std::sync::Mutex;
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
+use crate::grid::Grid;
 use crate::rows::{Rows, Survey, Text};
 use crate::{Result, Stop, poll};
 
-const PIECE_BYTES: usize = 1 << 18;
+const PIECE_BYTES: usize = 1 << 17;
 const MOST_SPLITTERS: usize = 4;
 const ITEMS_AT_ONCE: usize = 1 << 15;
 
 /// Gives `consume` the items that `extract` makes of the cells in `columns`, whole rows at a time.
 ///
 /// Returns `None` as soon as `extract` refuses a cell.
-pub(crate) fn pass<'a, T: Send>(
+pub(crate) fn pass<'a, T: Copy + Default + Send>(
     text: Text<'a>,
     columns: &[usize],
     stop: Stop,
-    extract: impl Fn(&'a [u8]) -> Option<T> + Sync,
+    extract: impl Fn(&'a [u8]) -> Option<T> + Sync + Copy,
     mut consume: impl FnMut(&[T]) -> Result<()>,
 ) -> Result<Option<Survey>> {
     let pieces = cut(text.bytes);
     let spare = Mutex::new(Vec::new()); // New buffers would cost their page faults every time.
-    let split = |bytes: &'a [u8]| {
-        let mut rows = Rows::new(Text { bytes, first_line: 0, ..text }, &|| false);
+    let split = |grid: &mut Grid, bytes: &'a [u8]| {
         let mut items = spare.lock().ok()?.pop().unwrap_or_else(Vec::new);
+        if let Some(survey) = grid.split(bytes, columns, extract, &mut items) {
+            return Some((items, survey, survey.rows));
+        }
+        let mut rows = Rows::new(Text { bytes, first_line: 0, ..text }, &|| false);
         items.clear();
         while rows.advance().ok()? {
             for &column in columns {
@@ -39,9 +43,10 @@ pub(crate) fn pass<'a, T: Send>(
     let splitters = cores.min(MOST_SPLITTERS).min(pieces.len() / 4);
     thread::scope(|scope| {
         let start = |first| {
-            let (sender, receiver) = sync_channel(8);
+            let (sender, receiver) = sync_channel(4);
             let mut mine = pieces.iter().skip(first).step_by(splitters);
-            let work = move || mine.try_for_each(|piece| sender.send(split(piece)).ok());
+            let mut grid = Grid::new(text);
+            let work = move || mine.try_for_each(|piece| sender.send(split(&mut grid, piece)).ok());
             thread::Builder::new().spawn_scoped(scope, work).ok().map(|_| receiver)
         };
         let receivers: Vec<_> =

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use wide::u8x16;
-
+use crate::syntax::Syntax;
 use crate::{Error, Result, Stop, poll};
 
 const LONGEST_LINE: usize = 64 << 20;
@@ -91,11 +90,9 @@ pub(crate) fn unescape(cell: &[u8]) -> Cow<'_, str> {
 pub(crate) struct Rows<'a, 's> {
     text: Text<'a>,
     stop: Stop<'s>,
-    ends_cell: [bool; 256],
-    enders: [u8x16; 4],
+    syntax: Syntax,
     /// A block of 64 bytes, and a bit for each of them that ends a cell.
     marks: (usize, u64),
-    opens_plain_cell: [bool; 256],
     at: usize,
     pub next_line: usize,
     start: usize,
@@ -106,22 +103,12 @@ pub(crate) struct Rows<'a, 's> {
 
 impl<'a, 's> Rows<'a, 's> {
     pub fn new(text: Text<'a>, stop: Stop<'s>) -> Self {
-        let mut ends_cell = [false; 256];
-        let separators = text.separator.map_or(*b" \t", |separator| [separator; 2]);
-        separators.iter().chain(b"\r\n").for_each(|&byte| ends_cell[usize::from(byte)] = true);
-        let opens_plain_cell = std::array::from_fn(|index| {
-            let byte = index as u8;
-            let is_special = b"\"{#".contains(&byte) || text.comments.contains(&byte);
-            byte.is_ascii_graphic() && !is_special && !ends_cell[index]
-        });
         let (line, cells, survey) = (text.first_line, Vec::new(), Survey::default());
         Self {
             text,
             stop,
-            ends_cell,
-            enders: [separators[0], separators[1], b'\r', b'\n'].map(u8x16::splat),
+            syntax: Syntax::new(text.separator, text.comments),
             marks: (usize::MAX, 0),
-            opens_plain_cell,
             at: 0,
             next_line: line,
             start: 0,
@@ -190,9 +177,9 @@ impl<'a, 's> Rows<'a, 's> {
     #[inline(always)]
     fn split_plain(&mut self) -> Option<usize> {
         let (bytes, mut at) = (self.text.bytes, self.at);
-        while self.opens_plain_cell[usize::from(*bytes.get(at)?)] {
+        while self.syntax.opens_plain_cell(*bytes.get(at)?) {
             let end = self.end_of_cell(at);
-            if !bytes[end - 1].is_ascii_graphic() || end - self.start > LONGEST_LINE {
+            if !self.syntax.closes_plain_cell(bytes[end - 1]) || end - self.start > LONGEST_LINE {
                 return None;
             }
             self.cells.push(&bytes[at..end]);
@@ -211,26 +198,13 @@ impl<'a, 's> Rows<'a, 's> {
     fn end_of_cell(&mut self, mut at: usize) -> usize {
         loop {
             if at / 64 != self.marks.0 {
-                self.marks = (at / 64, self.marks_in(at / 64));
+                self.marks = (at / 64, self.syntax.marks(&self.text.bytes[at / 64 * 64..]));
             }
             match self.marks.1 >> (at % 64) {
                 0 => at = (at | 63) + 1,
                 later => return at + later.trailing_zeros() as usize,
             }
         }
-    }
-
-    #[inline(always)]
-    fn marks_in(&self, block: usize) -> u64 {
-        let rest = &self.text.bytes[64 * block..];
-        let Some(bytes) = rest.first_chunk::<64>() else {
-            let is_end = |&offset: &usize| self.is_end_of_cell(64 * block + offset);
-            return (0..64).filter(is_end).map(|offset| 1 << offset).sum();
-        };
-        bytes.as_chunks().0.iter().rev().fold(0, |marks, &sixteen| {
-            let [a, b, c, d] = self.enders.map(|ender| u8x16::new(sixteen).cmp_eq(ender));
-            marks << 16 | u64::from((a | b | c | d).move_mask() as u16)
-        })
     }
 
     /// Fills `cells` from `at`, and returns where the row ends.
@@ -303,7 +277,7 @@ impl<'a, 's> Rows<'a, 's> {
 
     #[inline(always)]
     fn is_end_of_cell(&self, at: usize) -> bool {
-        self.text.bytes.get(at).is_none_or(|&byte| self.ends_cell[usize::from(byte)])
+        self.text.bytes.get(at).is_none_or(|&byte| self.syntax.ends_cell(byte))
     }
 
     #[inline(always)]

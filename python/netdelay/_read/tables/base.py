@@ -149,7 +149,7 @@ class Table(ABC):
     def nodes_in(self, columns: Sequence[int]) -> Coded:
         """As `coded`, where an empty cell is an error."""
         labels, codes = self.coded(columns)
-        may_have_gap = labels.dtype == object and not all(labels)
+        may_have_gap = labels.dtype == object and np.count_nonzero(labels) < len(labels)
         for gap in np.flatnonzero(labels == "") if may_have_gap else ():
             row, column = min(
                 (int(np.argmax(cells == gap)), column)

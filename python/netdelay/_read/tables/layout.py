@@ -20,6 +20,7 @@ _LINES_FOR_SEPARATOR = 200
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[;,\t ]*\n', re.IGNORECASE)
 _ENCLOSED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"|\{[^{}\n]*\}')
 _REMARK = re.compile(r"[#%]+(\s|$)")
+_SEPARATING_TAB = re.compile(r"[^\s;,|] *\t\s*[^\s;,|]")
 _TAG = re.compile(r"[#%]\w")
 
 
@@ -83,11 +84,9 @@ def _separator(lines: list[str]) -> str:
     bare = [re.sub(r"\s+;$", "", line.strip(" ")) for line in bare]
     late = bare[len(bare) // 2 :]
     for mark in "\t;,|":
-        if mark == "\t":
-            held = [bool(re.search(r"[^\s;,|] *\t\s*[^\s;,|]", line)) for line in bare]
-            held = [mark in line for line in bare] if any(held) else held
-        else:
-            held = [mark in line for line in bare]
+        held = [mark in line for line in bare]
+        if mark == "\t" and not any(_SEPARATING_TAB.search(line) for line in bare if mark in line):
+            continue
         rest = held[held.index(True) :] if any(held) else []
         is_short = len(bare) <= _MOST_TITLE_ROWS + 2 and len(rest) > 1 and all(rest)
         if rest and sum(rest) >= 0.75 * len(rest) and (2 * len(rest) > len(bare) or is_short):

@@ -76,7 +76,7 @@ class TextTable(Table):
     def coded(self, columns: Sequence[int]) -> Coded:
         labels, codes, survey = _native.read_labels(self.span, list(columns))
         self._check_shape(survey)
-        return (labels_from_text(labels) if isinstance(labels, list) else labels), codes
+        return (labels_from_text(labels) if labels.dtype == object else labels), codes
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         marks = self.context.decimal or ".,"
