@@ -131,6 +131,16 @@ def test_auto_samples_its_way_close_to_greedy(net):
         assert plan.reduction >= share * greedy
 
 
+def test_auto_widens_its_shortlist_only_where_no_node_stands_out():
+    random = np.random.default_rng(0)
+    flat = nd.Network.from_edges(random.integers(0, 3000, (9000, 2)), np.ones(3000))
+    with nd._core.forced(size="large"):
+        plans = [nd.minimize(net, 8) for net in (flat, hub_network(3000))]
+    wide, narrow = (int(plan.route.split("shortlist of ")[1].split()[0]) for plan in plans)
+    assert wide > 2 * narrow
+    assert plans[0].reduction >= 0.97 * nd.minimize(flat, 8).reduction
+
+
 @pytest.mark.parametrize("net", [hub_network(300), hub_network(3000)], ids=["small", "large"])
 def test_auto_out_of_time_still_gives_a_whole_plan_and_says_so(net):
     plan = nd.minimize(net, 4, time_limit=0)

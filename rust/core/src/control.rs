@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use crate::error::{Error, Result};
+use crate::parallel::lock;
 
 /// Lets another thread watch and stop a computation.
 #[derive(Debug, Default)]
@@ -23,7 +24,7 @@ impl Control {
 
     /// The current stage, the units of it that are done, and their total.
     pub fn progress(&self) -> (&'static str, u64, u64) {
-        let (stage, total) = *self.stage.lock().unwrap_or_else(|e| e.into_inner());
+        let (stage, total) = *lock(&self.stage);
         (stage, self.done.load(Relaxed).min(total), total)
     }
 
@@ -32,7 +33,7 @@ impl Control {
         if self.interrupted.load(Relaxed) {
             return Err(Error::Interrupted);
         }
-        match *self.deadline.lock().unwrap_or_else(|e| e.into_inner()) {
+        match *lock(&self.deadline) {
             Some(deadline) if Instant::now() >= deadline => Err(Error::OutOfTime),
             _ => Ok(()),
         }
@@ -45,11 +46,11 @@ impl Control {
     }
 
     pub(crate) fn set_deadline(&self, deadline: Option<Instant>) {
-        *self.deadline.lock().unwrap_or_else(|e| e.into_inner()) = deadline;
+        *lock(&self.deadline) = deadline;
     }
 
     pub(crate) fn begin(&self, stage: &'static str, total: usize) {
-        let mut current = self.stage.lock().unwrap_or_else(|e| e.into_inner());
+        let mut current = lock(&self.stage);
         *current = (stage, total as u64);
         self.done.store(0, Relaxed);
     }

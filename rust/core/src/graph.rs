@@ -17,6 +17,13 @@ pub(crate) enum Direction {
     Backward,
 }
 
+impl Direction {
+    /// This direction's item of a forward and a backward one. With two-way links, one serves both.
+    pub fn among<T>(self, items: &[T]) -> &T {
+        &items[if self == Direction::Forward { 0 } else { items.len() - 1 }]
+    }
+}
+
 /// Each node's neighbours, ascending and distinct, with the delays of the links to them.
 #[derive(Debug)]
 pub(crate) struct Adjacency {
@@ -200,9 +207,8 @@ impl Graph {
         let link_delays = link_delays.filter(|delays| delays.iter().any(|&delay| delay > 0.0));
         let build = |sides: &[_]| Adjacency::build(num_nodes, sides, link_delays, control);
         let (outgoing, incoming) = if directed {
-            let (outgoing, incoming) =
-                rayon::join(|| build(&[(tails, heads)]), || build(&[(heads, tails)]));
-            (outgoing?, Some(incoming?))
+            let mut built = parallel::map([(tails, heads), (heads, tails)], |side| build(&[side]))?;
+            (built.remove(0), built.pop())
         } else {
             (build(&[(tails, heads), (heads, tails)])?, None)
         };

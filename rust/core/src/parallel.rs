@@ -17,7 +17,8 @@ fn run(workers: usize, worker: &(dyn Fn() + Sync)) {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+/// A panic elsewhere ends the call anyway, so a poisoned lock is simply taken.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(|error| error.into_inner())
 }
 

@@ -184,6 +184,13 @@ impl Problem {
         has_exit && self.trips.leaving[node as usize] > 0.0
     }
 
+    /// The nodes where trips start, with neighbours together.
+    pub(crate) fn origins_by_place(&self) -> Vec<Node> {
+        let mut origins = self.graph.layout().preorder();
+        origins.retain(|&node| self.trips.leaving[node as usize] > 0.0);
+        origins
+    }
+
     /// False where the links alone show that upgrading `node` saves nothing.
     pub(crate) fn may_help(&self, node: Node) -> bool {
         let [exits, entries] = [Direction::Forward, Direction::Backward]

@@ -191,8 +191,7 @@ impl<'a, T: Number> PairRows<'a, T> {
         let batches = self.groups.iter().zip(&mut self.stored);
         let blocks = batches.flat_map(|(group, blocks)| group.batches::<T>().zip(blocks));
         let stretches = blocks.flat_map(|((direction, _), block)| {
-            let onward =
-                &onward[if direction == Direction::Forward { 0 } else { onward.len() - 1 }];
+            let onward = direction.among(&onward);
             let through = Portable.plus(block[slot], crossing);
             block
                 .chunks_mut(16 * STRETCH)

@@ -38,11 +38,6 @@ pub(crate) struct Shape {
     trip_lines: usize,
     /// The row and column of each member of the pool.
     pub places: Vec<(usize, usize)>,
-    /// Count a trip twice if its origin is the end farther from the upgrade, else not at all.
-    ///
-    /// The few trips that start next to an upgrade can carry half its gain, and a sample of origins
-    /// rarely holds them. Their mirror images end next to it, where every row sees them.
-    pub is_mirrored: bool,
 }
 
 impl Shape {
@@ -105,7 +100,6 @@ impl Shape {
             destinations: destinations.len(),
             trip_lines,
             places,
-            is_mirrored: false,
         }
     }
 
@@ -214,31 +208,61 @@ impl<T: Number> Panel<T> {
         })
     }
 
+    /// The columns of the nodes one link on from `node`, if they are few and all have one.
+    pub fn exits(&self, job: &Job, node: Node) -> Option<Vec<usize>> {
+        let next = job.problem.graph.along(self.shape.direction).neighbours(node);
+        if 4 * next.len() > self.shape.trip_lines && !job.forced.large {
+            return None;
+        }
+        next.iter().map(|&node| self.shape.column(node)).collect()
+    }
+
+    /// Whether the way from `row` to one of the `exits` of `member` gets shorter. If none does, no
+    /// way beyond them does.
+    #[inline(always)]
+    pub fn opens_exit(&self, row: usize, member: usize, crossing: T, exits: &[usize]) -> bool {
+        let (member_row, column) = self.shape.places[member];
+        let (trips, onward) = (self.row(row), self.row(member_row));
+        let through = trips[column].plus(crossing);
+        exits.iter().any(|&exit| through.plus(onward[exit]) < trips[exit])
+    }
+
     /// What the trips of `row` save, in units, if crossing `member` took only `crossing`.
     #[inline(always)]
     pub fn saving(&self, simd: impl Simd, row: usize, member: usize, crossing: T) -> f64 {
+        let (member_row, column) = self.shape.places[member];
+        let through = self.row(row)[column].plus(crossing);
+        if !through.is_finite() {
+            return 0.0;
+        }
+        let through = simd.splat(through);
+        self.sum(
+            simd,
+            row,
+            self.lines(member_row),
+            #[inline(always)]
+            |trip, far| [simd.above(trip, simd.add(far, through))],
+        )
+    }
+
+    /// As [`Panel::saving`], but a trip counts twice if its origin is the end farther from `member`,
+    /// once if the two are equally far, and else not at all.
+    ///
+    /// The few trips that start next to an upgrade can carry half its gain, and a sample of origins
+    /// rarely holds them. Their mirror images end next to it, where every row sees them.
+    #[inline(always)]
+    pub fn mirrored_saving(&self, simd: impl Simd, row: usize, member: usize, crossing: T) -> f64 {
         let (member_row, column) = self.shape.places[member];
         let near = self.row(row)[column];
         let through = near.plus(crossing);
         if !through.is_finite() {
             return 0.0;
         }
-        let onward = self.lines(member_row);
         let (near, through) = (simd.splat(near), simd.splat(through));
-        if !self.shape.is_mirrored {
-            return self.sum(
-                simd,
-                row,
-                onward,
-                #[inline(always)]
-                |trip, far| [simd.above(trip, simd.add(far, through))],
-            );
-        }
-        // Twice where the origin is the farther end, and once where the two are equally far.
         self.sum(
             simd,
             row,
-            onward,
+            self.lines(member_row),
             #[inline(always)]
             |trip, far| {
                 let saved = simd.where_at_most(simd.above(trip, simd.add(far, through)), far, near);

@@ -7,7 +7,7 @@ use super::table::{Offer, Table};
 use crate::basket::{Bid, Rank};
 use crate::demand::Form;
 use crate::error::Result;
-use crate::graph::Node;
+use crate::parallel::lock;
 use crate::search::Number;
 
 const FIRST_HEAT: usize = 16;
@@ -16,6 +16,9 @@ const FIRST_HEAT: usize = 16;
 /// runners and for some finalists.
 const HEAT_LINES: usize = 1 << 23;
 const FINALISTS: usize = 16;
+
+/// How many of the best in each race are noted as contenders.
+const CONTENDERS: usize = 40;
 
 /// Up to this many listed pairs times runners, scoring them all is cheap.
 const FEW_CELLS: usize = 1 << 28;
@@ -35,10 +38,6 @@ struct Runner<T> {
 }
 
 impl<T> Runner<T> {
-    fn all(offers: Vec<Offer<T>>) -> Vec<Self> {
-        offers.into_iter().map(|offer| Self { offer, scores: Vec::new(), mean: 0.0 }).collect()
-    }
-
     /// How far this runner may truly be ahead of `leader`, at `errors` standard errors.
     fn upside(&self, leader: &Self, errors: f64) -> f64 {
         let (count, lead) = (self.scores.len() as f64, self.mean - leader.mean);
@@ -46,21 +45,6 @@ impl<T> Runner<T> {
             self.scores.iter().zip(&leader.scores).map(|(mine, theirs)| mine - theirs - lead);
         lead + errors * (gaps.map(|gap| gap * gap).sum::<f64>() / (count * count)).sqrt()
     }
-}
-
-/// The nodes of the `count` offers that do best by gain per cost, halving the field at each heat.
-pub(super) fn leaders<T: Number>(
-    table: &mut Table<T>,
-    offers: Vec<Offer<T>>,
-    count: usize,
-) -> Result<Vec<Node>> {
-    let mut runners = Runner::all(offers);
-    let mut seen = 0;
-    while runners.len() > count && seen < table.draws.len() {
-        seen = run_heat(table, &mut runners, Rank::GainPerCost, seen, table.draws.len())?;
-        runners.truncate(count.max(runners.len() / 3));
-    }
-    Ok(runners.iter().map(|runner| runner.offer.change.node).collect())
 }
 
 /// Shows the runners as many draws again as the `seen` ones, and sorts them best first. Returns
@@ -74,7 +58,8 @@ fn run_heat<T: Number>(
 ) -> Result<usize> {
     let (draws, end) = (table.draws.clone(), length.min((2 * seen).max(FIRST_HEAT)));
     let offers: Vec<_> = runners.iter().map(|runner| runner.offer).collect();
-    for (runner, savings) in runners.iter_mut().zip(table.savings(&offers, &draws[seen..end])?) {
+    let savings = table.savings(&offers, &draws[seen..end], table.is_mirrored)?;
+    for (runner, savings) in runners.iter_mut().zip(savings) {
         let (own, factor) = (runner.offer.own_gain, rank.factor(runner.offer.change.cost));
         runner.scores.extend(savings.iter().map(|saving| (own + saving) * factor));
         runner.mean = runner.scores.iter().sum::<f64>() / end as f64;
@@ -83,29 +68,35 @@ fn run_heat<T: Number>(
     Ok(end)
 }
 
-/// Bids from every row for the offers that last the race. Sets the table's `doubt`.
+/// Bids from every row for the offers that last the race. Sets the table's `doubt`, and adds to its
+/// `contenders`.
 pub(super) fn finalists<T: Number>(
     table: &mut Table<T>,
     offers: Vec<Offer<T>>,
     rank: Rank,
 ) -> Result<Vec<Bid>> {
-    let (draws, mut runners) = (table.draws.len(), Runner::all(offers));
+    let draws = table.draws.len();
+    let mut runners: Vec<_> =
+        offers.into_iter().map(|offer| Runner { offer, scores: Vec::new(), mean: 0.0 }).collect();
     // With every origin at hand, the final is exact, and cheaper than a long race.
     let length = match &table.job.problem.trips.form {
         _ if table.is_partial() => draws,
         Form::Listed(listed) if listed.pairs.len() * runners.len() <= FEW_CELLS => 0,
         _ => draws.min(table.panels[0].shape.origins.len() / 4),
     };
-    let mut seen = 0;
+    let (mut seen, mut contenders) = (0, Vec::new());
     table.doubt = 0.0;
     while seen < length && runners.len() > 1 {
         let starters = runners.len();
         seen = run_heat(table, &mut runners, rank, seen, length)?;
+        if starters >= CONTENDERS || contenders.is_empty() {
+            let best = runners.iter().take(CONTENDERS);
+            contenders = best.map(|runner| runner.offer.change.node).collect();
+        }
         let leader = runners.remove(0);
         let allowance = leader.mean * BENEFIT_OF_DOUBT / seen as f64;
         runners.retain(|runner| runner.upside(&leader, DROP_OUT) + allowance >= 0.0);
         // Near ties are many on roads, and telling them all apart is not worth the time.
-
         let room = HEAT_LINES / (seen * table.panels[0].shape.row_lines::<T>());
         runners.truncate(room.max(starters / 3).max(FINALISTS));
         if table.is_partial() && seen == length {
@@ -115,12 +106,17 @@ pub(super) fn finalists<T: Number>(
         }
         runners.push(leader);
     }
-    if table.is_partial() && seen == length {
+    let bids = if table.is_partial() && seen == length {
         let bid = |runner: &Runner<T>| {
             let change = &runner.offer.change;
             Bid::new(change, runner.mean / rank.factor(change.cost), rank)
         };
-        return Ok(runners.iter().map(bid).collect());
-    }
-    table.bids(&runners.iter().map(|runner| runner.offer).collect::<Vec<_>>(), rank)
+        runners.iter().map(bid).collect()
+    } else {
+        table.bids(&runners.iter().map(|runner| runner.offer).collect::<Vec<_>>(), rank)?
+    };
+    let mut best = bids.clone();
+    Bid::keep_best(&mut best, CONTENDERS);
+    lock(&table.contenders).extend(best.iter().map(|bid| bid.node).chain(contenders));
+    Ok(bids)
 }

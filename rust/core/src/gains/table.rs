@@ -3,8 +3,8 @@
 //! With every origin, destination and candidate this is the matrix of the paper's Algorithm 1.
 //! With a sample of the origins and a shortlist, it is how `auto` judges its shortlist.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
 
 use super::panel::{Origin, Panel, Shape};
 use super::{Gains, bounds, race};
@@ -58,8 +58,12 @@ pub(crate) struct Table<'a, T: Number> {
     pub panels: Vec<Panel<T>>,
     /// Sampled rows, each of which alone estimates the whole. Empty for an exact table.
     pub(super) draws: Arc<[Origin]>,
+    /// The nodes that did well in a race, on this table or on any copy of it.
+    pub(super) contenders: Arc<Mutex<BTreeSet<Node>>>,
     /// Whether some origins are left out.
     is_partial: bool,
+    /// Whether a sample of rows counts trips as [`Panel::mirrored_saving`] does.
+    pub(super) is_mirrored: bool,
     /// The cache lines read so far: a measure of time that is the same on every run.
     pub work: usize,
     /// How much more than the latest winner its nearest rival may truly gain.
@@ -126,11 +130,7 @@ impl<'a, T: Number> Table<'a, T> {
             }
         };
         let directions = if is_mirrored { problem.directions() } else { &[Direction::Forward] };
-        let shape = |&direction| {
-            let mut shape = Shape::new::<T>(job, direction, &origins, &destinations, pool);
-            shape.is_mirrored = is_mirrored;
-            shape
-        };
+        let shape = |&direction| Shape::new::<T>(job, direction, &origins, &destinations, pool);
         let shapes: Vec<Shape> = directions.iter().map(shape).collect();
         let draw = |&draw: &(Node, f64)| {
             let row = origins.partition_point(|origin| origin.0 < draw.0);
@@ -147,7 +147,7 @@ impl<'a, T: Number> Table<'a, T> {
             2,
             ("auto", "raise max_memory (--max-memory), or lower the effort"),
         )?;
-        Ok(Self { draws, is_partial, ..table })
+        Ok(Self { draws, is_partial, is_mirrored, ..table })
     }
 
     fn search(
@@ -174,7 +174,9 @@ impl<'a, T: Number> Table<'a, T> {
             pool,
             panels,
             draws: Arc::new([]),
+            contenders: Arc::default(),
             is_partial: false,
+            is_mirrored: false,
             work: 0,
             doubt: 0.0,
         })
@@ -182,8 +184,9 @@ impl<'a, T: Number> Table<'a, T> {
 
     pub fn copy(&self) -> Result<Self> {
         let panels = self.panels.iter().map(Panel::blank).collect::<Result<_>>()?;
-        let mut copy =
-            Self { pool: self.pool.clone(), panels, draws: self.draws.clone(), work: 0, ..*self };
+        let (pool, draws) = (self.pool.clone(), self.draws.clone());
+        let contenders = self.contenders.clone();
+        let mut copy = Self { pool, panels, draws, contenders, work: 0, ..*self };
         copy.copy_from(self)?;
         Ok(copy)
     }
@@ -220,10 +223,12 @@ impl<'a, T: Number> Table<'a, T> {
     /// The gain of each change, from every row.
     pub fn gains(&mut self, changes: &[Change]) -> Result<Vec<f64>> {
         let shape = self.panels[0].shape.clone();
+        // All origins together see every trip once, and the plain sum is quicker.
+        let is_mirrored = self.is_mirrored && self.is_partial;
         let mut gains = Vec::with_capacity(changes.len());
         for changes in changes.chunks(256) {
             let offers: Vec<_> = changes.iter().map(|&change| self.offer(change)).collect();
-            let savings = self.savings(&offers, &shape.origins)?;
+            let savings = self.savings(&offers, &shape.origins, is_mirrored)?;
             gains.extend(
                 offers
                     .iter()
@@ -239,23 +244,38 @@ impl<'a, T: Number> Table<'a, T> {
         &mut self,
         offers: &[Offer<T>],
         origins: &[Origin],
+        is_mirrored: bool,
     ) -> Result<Vec<Vec<f64>>> {
         // A tile of offers and origins reads each row from memory once, then from cache.
         const TILE: usize = 8;
-        let row_lines = self.panels[0].shape.row_lines::<T>();
-        self.work += offers.len() * origins.len() * row_lines * self.panels.len();
+        let panels = if is_mirrored { &self.panels[..] } else { &self.panels[..1] };
+        let row_lines = panels[0].shape.row_lines::<T>();
+        self.work += offers.len() * origins.len() * row_lines * panels.len();
         let band = (4096 / row_lines).max(TILE);
-        let unit = self.scale.unit / self.panels.len() as f64;
+        let unit = self.scale.unit / panels.len() as f64;
         let tile = |offers: &[Offer<T>], origins: &[Origin]| {
             self.job.control.check()?;
             let mut savings = vec![[0.0; TILE]; origins.len()];
             with_simd!(self.job, |simd| {
-                for panel in &self.panels {
-                    for (origin, savings) in origins.iter().zip(&mut savings) {
-                        for (offer, saving) in offers.iter().zip(savings) {
-                            *saving += unit
-                                * origin.weight
-                                * panel.saving(simd, origin.row, offer.member, offer.crossing);
+                for panel in panels {
+                    let exits: Vec<_> = offers
+                        .iter()
+                        .map(|offer| panel.exits(self.job, offer.change.node))
+                        .collect();
+                    for (&Origin { row, weight }, savings) in origins.iter().zip(&mut savings) {
+                        for ((offer, exits), saving) in offers.iter().zip(&exits).zip(savings) {
+                            let Offer { member, crossing, .. } = *offer;
+                            if let Some(exits) = exits
+                                && !panel.opens_exit(row, member, crossing, exits)
+                            {
+                                continue;
+                            }
+                            let units = if is_mirrored {
+                                panel.mirrored_saving(simd, row, member, crossing)
+                            } else {
+                                panel.saving(simd, row, member, crossing)
+                            };
+                            *saving += unit * weight * units;
                         }
                     }
                 }
@@ -292,12 +312,15 @@ impl<'a, T: Number> Table<'a, T> {
         Ok(Bid::winner(&bids))
     }
 
+    /// The nodes that did well in some race so far.
+    pub fn contenders(&self) -> Vec<Node> {
+        parallel::lock(&self.contenders).iter().copied().collect()
+    }
+
     /// About the `count` best nodes on offer, by gain per cost.
     pub fn most_promising(&mut self, basket: &Basket, count: usize) -> Result<Vec<Node>> {
         let offers = self.offers(&self.nodes(), basket);
-        if !self.draws.is_empty() {
-            return race::leaders(self, offers, count);
-        } else if bounds::pay_off(self, offers.len()) {
+        if bounds::pay_off(self, offers.len()) {
             return bounds::most_promising(self, offers, basket, count);
         }
         let mut bids = self.bids(&offers, Rank::GainPerCost)?;

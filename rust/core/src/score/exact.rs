@@ -71,8 +71,7 @@ fn by_searches<T: Number>(job: &Job, scale: Scale, picks: &[Node]) -> Result<Sco
     )?;
     let final_delays = problem.delays_after(picks);
     // Sources that lie close together settle together.
-    let mut origins = problem.graph.layout().preorder();
-    origins.retain(|&node| problem.trips.leaving[node as usize] > 0.0);
+    let origins = problem.origins_by_place();
     let batches: Vec<_> = origins.chunks(T::LANES).collect();
     job.control.begin("scoring", batches.len() * Leg::<T>::starts(picks).count());
     let mut total = Score::default();

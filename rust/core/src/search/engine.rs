@@ -57,7 +57,7 @@ impl<T: Number> Engine<T> {
         if !picks.is_empty() {
             return Self::new(job, scale, &job.problem.delays_after(picks)).map(Arc::new);
         }
-        let cache = || job.cache.0.lock().unwrap_or_else(|error| error.into_inner());
+        let cache = || parallel::lock(&job.cache.0);
         let known = cache().take().and_then(|engine| engine.downcast::<Self>().ok());
         let engine = match known.filter(|engine| engine.scale == scale) {
             Some(engine) => engine,
@@ -183,7 +183,7 @@ impl<T: Number> Engine<T> {
 
     /// The inner distances from `source`, by slot.
     pub fn search_one(&self, job: &Job, direction: Direction, source: Node) -> Result<Vec<T>> {
-        let kept = || self.kept_rows.lock().unwrap_or_else(|error| error.into_inner());
+        let kept = || parallel::lock(&self.kept_rows);
         if let Some(known) = kept().iter().find(|row| (row.0, row.1) == (direction, source)) {
             return Ok(known.2.clone());
         }
@@ -229,10 +229,7 @@ impl<T: Number> Engine<T> {
         seeds: &[(Node, usize)],
         labels: &mut [L],
     ) -> Result<()> {
-        let Routes { core, up, down } = match direction {
-            Direction::Forward => &self.routes[0],
-            Direction::Backward => &self.routes[self.routes.len() - 1],
-        };
+        let Routes { core, up, down } = direction.among(&self.routes);
         for stretch in labels.chunks_mut(1 << 18) {
             job.control.check()?;
             stretch.fill(L::splat(T::INFINITY));

@@ -24,7 +24,7 @@ pub(crate) struct Mark<T> {
 
 impl<T> Mark<T> {
     pub fn row(&self, direction: Direction) -> &[T] {
-        &self.rows[if direction == Direction::Forward { 0 } else { self.rows.len() - 1 }]
+        direction.among(&self.rows).as_slice()
     }
 }
 

@@ -15,7 +15,14 @@ use crate::problem::Change;
 use crate::sampling::{Purpose, generator};
 
 pub(super) fn degree(job: &Job, request: &Request) -> Result<Choice> {
-    ranked(job, request, "highest degree", |change| job.problem.graph.degree(change.node) as f64)
+    Ok(Choice::new(hubs(job, request.budget), "highest degree"))
+}
+
+/// The best-connected nodes that `budget` buys.
+pub(super) fn hubs(job: &Job, budget: f64) -> Vec<Node> {
+    let mut basket = Basket::new(job.problem, budget);
+    buy(&mut basket, usize::MAX, |change| job.problem.graph.degree(change.node) as f64);
+    basket.picks
 }
 
 pub(super) fn high_delay(job: &Job, request: &Request) -> Result<Choice> {

@@ -66,6 +66,12 @@ impl<'a, 'b, T: Number> Improver<'a, 'b, T> {
         Ok(())
     }
 
+    /// Limits exchanges to the nodes that did well in the races for a plan.
+    pub fn focus_on_contenders(&mut self) {
+        self.focus = sorted(&[&self.base.contenders()[..], self.plan].concat());
+        self.focus.dedup();
+    }
+
     /// Opens exchanges to the whole pool again. False if they already were.
     pub fn widen_focus(&mut self) -> bool {
         std::mem::replace(&mut self.focus, self.base.nodes()).len() < self.focus.len()

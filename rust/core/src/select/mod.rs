@@ -8,8 +8,10 @@ mod greedy;
 mod improve;
 mod knapsack;
 mod optimal;
+mod racing;
 mod sampled;
 mod shortlist;
+mod sizes;
 
 use std::time::{Duration, Instant};
 

@@ -3,14 +3,16 @@
 //! A round screens every node on a few thousand pairs along a trial plan, and shortlists those that
 //! lead at any step. The shortlist is then judged on millions of pairs, by greedy and swaps. Further
 //! rounds, with fresh and larger samples, follow while a rival pick may still be clearly better.
-//! Up to about 12,000 nodes all distances fit in a table, and no shortlist is needed.
+//!
+//! Where no node stands out, the screen's noise hides the best ones, and each pick makes its own
+//! surroundings better. Wider rounds then follow the latest greedy plan for as long as it improves.
 
 use std::collections::BTreeSet;
 
 use super::improve::Improver;
-use super::{Choice, Effort, Request, auto, baselines, greedy, ranking_precision};
+use super::sizes::Sizes;
+use super::{Choice, Effort, Request, auto, baselines, greedy, racing, ranking_precision};
 use crate::basket::{Basket, Bid, Rank};
-use crate::demand::Form;
 use crate::error::Result;
 use crate::gains::{Gains, SampleSize, Screen, Table, tiles};
 use crate::graph::Node;
@@ -21,13 +23,15 @@ use crate::search::{Number, Scale, with_number};
 /// Delays may be rounded to this share of a typical upgrade.
 const ROUNDING: f64 = 1.0 / 500.0;
 
+/// No node stands out if the last on the shortlist seems to gain this share of what the first does.
+const FLAT: f64 = 0.25;
+
 pub(super) fn choose(job: &Job, request: &Request, choice: &mut Choice) -> Result<()> {
     with_number!(job, ranking_precision(job, ROUNDING), |T, scale| {
-        let rounds = Rounds::new::<T>(job, scale, request);
-        if rounds.sizes.holds_everything {
-            rounds.race_all::<T>(choice)
+        if racing::fits::<T>(job, request.effort) && !job.forced.large {
+            racing::choose::<T>(job, scale, request, choice)
         } else {
-            rounds.run::<T>(choice)
+            Rounds::new::<T>(job, scale, request).run::<T>(choice)
         }
     })
 }
@@ -55,71 +59,6 @@ pub fn runners_up(job: &Job, count: usize) -> Result<Vec<(Node, f64)>> {
     Ok(bids.into_iter().map(|bid| (bid.node, bid.gain)).collect())
 }
 
-/// How much a round looks at.
-#[derive(Debug, Clone, Copy)]
-struct Sizes {
-    /// The screen's groups, and the sources in each.
-    screen: (usize, usize),
-    shortlist: usize,
-    first_origins: usize,
-    most_origins: usize,
-    destinations: usize,
-    /// The share of the plan's saving that may stay in doubt.
-    tolerance: f64,
-    /// Whether a table of all distances is small enough to use.
-    holds_everything: bool,
-}
-
-impl Sizes {
-    fn new<T: Number>(job: &Job, effort: Effort, picks: usize) -> Self {
-        let (problem, graph) = (job.problem, &job.problem.graph);
-        let n = problem.num_nodes();
-        // The bytes that a search moves for one source. Folding spares a deep network most of them.
-        let sweeps = if graph.layout().is_deep { 1 } else { 3 };
-        let search_bytes =
-            (n + graph.num_arcs()) * sweeps * size_of::<T>() * problem.directions().len();
-        let affordable = effort.pick([1 << 30, 1 << 33, 1 << 37]) / search_bytes.max(1);
-        let destinations = effort.pick([1 << 14, 1 << 16, 1 << 18])
-            >> u8::from(graph.layout().is_deep || size_of::<T>() > 2);
-        let most_cells = effort.pick([1 << 24, 1 << 25, 1 << 28]);
-        let [least, most] = effort.pick([[128, 256], [256, 4096], [2048, 16_384]]);
-        let most_origins = affordable.min(most_cells / n.min(destinations)).clamp(least, most);
-        let most_origins = 1 << most_origins.ilog2();
-
-        let side = match n * size_of::<T>() {
-            ..100_000 if effort > Effort::Quick && !graph.layout().is_deep => 256,
-            ..12_000_000 => 128,
-            _ => 64,
-        };
-        // Where demand is sparse, a group holds few pairs beyond those drawn, so more are needed.
-        let is_sparse = match &problem.trips.form {
-            Form::Listed(listed) => listed.pairs.len() * 16 < problem.trips.origins.len().pow(2),
-            Form::Product(_) => false,
-        };
-        let groups = if is_sparse { most_origins / side } else { effort.pick([1, 1, 4]) };
-        let shortlist = effort.pick([64, 192, 512]) + 3 * picks;
-        let first_origins =
-            if is_sparse { most_origins } else { most_origins.min(effort.pick([128, 512, 2048])) };
-        let table_bytes = n.saturating_mul(n * size_of::<T>() * problem.directions().len());
-        let holds_everything = table_bytes <= effort.pick([0, 420_000_000, 1_000_000_000])
-            && n <= effort.pick([0, 12_000, 30_000])
-            && !job.forced.large;
-        // A further round pays only if it can see several times as many origins.
-        let most_origins =
-            if most_origins < 4 * first_origins { first_origins } else { most_origins };
-        let tolerance = effort.pick([f64::INFINITY, 0.002, 0.0005]);
-        Self {
-            screen: (groups.max(128 / side), side),
-            shortlist,
-            first_origins,
-            most_origins,
-            destinations,
-            tolerance,
-            holds_everything,
-        }
-    }
-}
-
 struct Rounds<'a> {
     job: &'a Job<'a>,
     scale: Scale,
@@ -140,12 +79,9 @@ impl<'a> Rounds<'a> {
     fn new<T: Number>(job: &'a Job, scale: Scale, request: &Request) -> Self {
         let (problem, Request { budget, effort, .. }) = (job.problem, *request);
         let picks = problem.most_picks(budget);
-        let mut order = problem.graph.layout().preorder();
-        order.retain(|&node| problem.trips.leaving[node as usize] > 0.0);
         let (screening, judging) =
             (generator(job.seed, Purpose::Screening), generator(job.seed, Purpose::Shortlist));
-        let mut hubs = Basket::new(problem, budget);
-        baselines::buy(&mut hubs, usize::MAX, |change| problem.graph.degree(change.node) as f64);
+        let hubs = baselines::hubs(job, budget);
         let sizes = Sizes::new::<T>(job, effort, picks);
         Self {
             job,
@@ -154,43 +90,24 @@ impl<'a> Rounds<'a> {
             effort,
             picks,
             sizes,
-            order,
-            pool: hubs.picks.iter().copied().collect(),
-            hubs: hubs.picks,
+            order: problem.origins_by_place(),
+            pool: hubs.iter().copied().collect(),
+            hubs,
             screening,
             judging,
         }
     }
 
-    /// Races every candidate at every pick, with an exact final.
-    ///
-    /// A near tie can send a plan down another road, to an end that is some percent worse. Settling
-    /// each pick on all trips keeps the plan on greedy's road.
-    fn race_all<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
-        let (job, budget) = (self.job, self.budget);
-        *choice = Choice::new(Vec::new(), "greedy by races on sampled origins with exact finals");
-        self.pool.extend(greedy::pool(job, budget));
-        self.sizes.destinations = usize::MAX;
-        let base = self.table::<T>(usize::MAX)?;
-        greedy::guarded(job, budget, || base.copy(), &mut choice.picks)?;
-        choice.route += ", then swaps";
-        let allowance = self.effort.pick([0, 600_000_000, 30_000_000_000]);
-        let mut improver = Improver::new(&base, budget, &mut choice.picks, allowance)?;
-        improver.consider(&self.hubs)?;
-        improver.narrow_focus()?;
-        improver.run(false)
-    }
-
     fn run<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
-        let (job, budget) = (self.job, self.budget);
+        let (job, budget, sizes) = (self.job, self.budget, self.sizes);
         *choice = Choice::new(Vec::new(), "greedy on screened pairs");
-        let mut origins = self.sizes.first_origins;
+        let (mut origins, mut wide_rounds) = (sizes.first_origins, 0);
+        let is_flat = self.screen::<T>(&mut choice.picks, sizes.shortlist)?;
         loop {
-            self.screen::<T>(&mut choice.picks, self.sizes.shortlist)?;
             let base = self.table::<T>(origins)?;
-            let mut plan = Vec::new();
-            greedy::guarded(job, budget, || base.copy(), &mut plan)?;
-            let earlier = std::mem::replace(&mut choice.picks, plan);
+            let mut road = Vec::new();
+            greedy::guarded(job, budget, || base.copy(), &mut road)?;
+            let earlier = std::mem::replace(&mut choice.picks, road.clone());
             let seen = if base.is_partial() {
                 format!("{origins} sampled")
             } else {
@@ -202,19 +119,62 @@ impl<'a> Rounds<'a> {
             );
             let allowance = self.effort.pick([0, 1_500_000_000, 20_000_000_000]);
             let mut improver = Improver::new(&base, budget, &mut choice.picks, allowance)?;
+            let is_progress = wide_rounds == 0
+                || improver.worth(&[], &road)?
+                    > improver.worth(&[], &earlier)? * (1.0 + sizes.tolerance);
             improver.consider(&earlier)?;
             // Hubs can be worth more together than any greedy step shows.
             improver.consider(&self.hubs)?;
-            improver.run(false)?;
-            let (doubt, plan) = (improver.doubt, improver.plan().to_vec());
-            if origins >= self.sizes.most_origins
-                || !base.is_partial()
-                || doubt <= self.sizes.tolerance * improver.worth(&[], &plan)?
-            {
-                return Ok(());
-            }
-            origins = self.sizes.most_origins.min(4 * origins);
+            let count = if is_flat && is_progress && wide_rounds < sizes.wide_rounds {
+                wide_rounds += 1;
+                self.pool = [&base.contenders()[..], &self.hubs, improver.plan()]
+                    .concat()
+                    .into_iter()
+                    .collect();
+                self.add_surroundings(&road, sizes.wide_shortlist / 2);
+                sizes.wide_shortlist
+            } else {
+                if wide_rounds > 0 {
+                    improver.focus_on_contenders();
+                }
+                improver.run(false)?;
+                road = improver.plan().to_vec();
+                if origins >= sizes.most_origins
+                    || !base.is_partial()
+                    || improver.doubt <= sizes.tolerance * improver.worth(&[], &road)?
+                {
+                    return Ok(());
+                }
+                sizes.shortlist
+            };
+            drop(improver);
+            drop(base);
+            self.screen::<T>(&mut road, count)?;
+            origins = sizes.most_origins.min(4 * origins);
         }
+    }
+
+    /// Adds to the pool up to `count` candidates near `plan`, the nearest first.
+    fn add_surroundings(&mut self, plan: &[Node], count: usize) {
+        let (problem, empty) = (self.job.problem, Basket::new(self.job.problem, self.budget));
+        let (mut near, mut room): (BTreeSet<Node>, _) = (plan.iter().copied().collect(), count);
+        for _hop in 0..2 {
+            let ring: BTreeSet<Node> =
+                near.iter().flat_map(|&node| problem.graph.touching(node)).collect();
+            let is_open = |node: &Node| empty.offer(*node).is_some() && problem.may_help(*node);
+            let best = self.best_guesses(ring.difference(&near).copied().filter(is_open), room);
+            room -= best.len();
+            self.pool.extend(&best);
+            near.extend(best);
+        }
+    }
+
+    /// The `count` best of `nodes` by a score that takes no search.
+    fn best_guesses(&self, nodes: impl Iterator<Item = Node>, count: usize) -> Vec<Node> {
+        let score = |node| auto::guess(self.job, &self.job.problem.change(node, 0));
+        let mut guesses = nodes.map(|node| Bid { node, gain: 0.0, score: score(node) }).collect();
+        Bid::keep_best(&mut guesses, count);
+        guesses.iter().map(|bid| bid.node).collect()
     }
 
     fn first_gains<T: Number>(mut self) -> Result<Vec<(Node, f64)>> {
@@ -232,15 +192,15 @@ impl<'a> Rounds<'a> {
     }
 
     /// Adds to the pool the `count` nodes that rank best at some step of `plan`. Where the plan
-    /// ends, the screen's own leaders carry it on.
-    fn screen<T: Number>(&mut self, plan: &mut Vec<Node>, count: usize) -> Result<()> {
+    /// ends, the screen's own leaders carry it on. Returns whether no node stands out.
+    fn screen<T: Number>(&mut self, plan: &mut Vec<Node>, count: usize) -> Result<bool> {
         let (job, problem) = (self.job, self.job.problem);
         let candidates = greedy::pool(job, self.budget);
         if candidates.len() <= count {
             self.pool.extend(candidates);
-            return Ok(());
+            return Ok(false);
         }
-        let Some(sampler) = PairSampler::new(problem) else { return Ok(()) };
+        let Some(sampler) = PairSampler::new(problem) else { return Ok(false) };
         let (groups, side) = self.sizes.screen;
         let mut screen = match tiles(job, 2 * groups * side) {
             Some(tiles) => Screen::<T>::exact(job, self.scale, &tiles, self.picks)?,
@@ -293,15 +253,12 @@ impl<'a> Rounds<'a> {
             }
         }
         // Without hubs, few sampled pairs pass any one node, and degree is the steadier sign.
-        let empty = Basket::new(problem, self.budget);
-        let guess =
-            |&node: &Node| Bid { node, gain: 0.0, score: auto::guess(job, &empty.next(node)) };
-        let mut guesses = candidates.iter().map(guess).collect();
-        Bid::keep_best(
-            &mut guesses,
-            if problem.graph.layout().is_deep { self.picks } else { count / 4 },
-        );
-        self.pool.extend(shortlist.into_iter().chain(guesses.iter().map(|bid| bid.node)));
-        Ok(())
+        let guesses = if problem.graph.layout().is_deep { self.picks } else { count / 4 };
+        let guesses = self.best_guesses(candidates.into_iter(), guesses);
+        self.pool.extend(shortlist.into_iter().chain(guesses));
+        let is_flat = |bids: &Vec<Bid>| {
+            bids.get(count - 1).is_some_and(|bid| bid.score > FLAT * bids[0].score)
+        };
+        Ok(rankings.iter().any(is_flat))
     }
 }
