@@ -86,9 +86,11 @@ def runners_up(
     *,
     seed: int = 0,
     threads: int | None = None,
+    max_memory: float | str | None = None,
 ) -> list[tuple[Hashable, float]]:
     """The best next picks after `nodes`, with their gains, which are estimates if it is large."""
-    best = solver(model_after(network, nodes), seed, threads).runners_up(count)
+    core = solver(model_after(network, nodes), seed, threads, max_memory=max_memory)
+    best = core.runners_up(count)
     labels = network._labels_at([node for node, _ in best])
     return [(label, gain) for label, (_, gain) in zip(labels, best, strict=True)]
 
@@ -100,12 +102,14 @@ def best_trips(
     *,
     seed: int = 0,
     threads: int | None = None,
+    max_memory: float | str | None = None,
 ) -> list[tuple[Hashable, Hashable, float, float, float]]:
     """The trips that gain most, as (origin, destination, before, after, weight).
 
     On a large network they come from a sample of the origins.
     """
-    trips = solver(model_of(network), seed, threads).best_trips(picks_of(network, nodes), count)
+    core = solver(model_of(network), seed, threads, max_memory=max_memory)
+    trips = core.best_trips(picks_of(network, nodes), count)
     origins, destinations = (network._labels_at([trip[end] for trip in trips]) for end in (0, 1))
     return [(s, t, *trip[2:]) for s, t, trip in zip(origins, destinations, trips, strict=True)]
 

@@ -153,23 +153,15 @@ def choose(
     budget: float,
     method: str,
     *,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: Progress | None = None,
     samples: int | None = None,
-    epsilon: float | None = None,
     effort: str = "normal",
     time_limit: float | None = None,
-    max_memory: float | str | None = None,
+    **limits: Any,
 ) -> Choice:
-    """`minimize` without the scoring."""
+    """`minimize` without the scoring. `limits` are those of `solver`."""
     model = model_of(network)
-    request = Request.checked(model, method, budget, samples, epsilon, effort, time_limit)
-    search = Search(
-        request,
-        partial(solver, seed=seed, threads=threads, progress=progress, max_memory=max_memory),
-    )
-    choice = search.unscored(model)
+    request = Request.checked(model, method, budget, samples, None, effort, time_limit)
+    choice = Search(request, partial(solver, **limits)).unscored(model)
     nodes = network._labels_at(choice["picks"])
     return Choice(nodes, choice["route"], choice["optimal"], choice["cut_short"])
 

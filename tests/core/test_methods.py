@@ -141,6 +141,15 @@ def test_auto_widens_its_shortlist_only_where_no_node_stands_out():
     assert plans[0].reduction >= 0.97 * nd.minimize(flat, 8).reduction
 
 
+def test_auto_holds_a_run_off_with_the_hubs_where_destinations_are_sampled():
+    edges = np.random.default_rng(0).integers(0, 70_000, (140_000, 2))
+    net = nd.Network.from_edges(edges)
+    auto, hubs = (nd._solve.choose(net, 2, method) for method in ("auto", "degree"))
+    assert "run-off" in auto.route or set(auto.nodes) == set(hubs.nodes)
+    ours, theirs = nd._solve.evaluate_together(net, [auto.nodes, hubs.nodes], samples=512)
+    assert ours.reduction >= 0.98 * theirs.reduction
+
+
 @pytest.mark.parametrize("net", [hub_network(300), hub_network(3000)], ids=["small", "large"])
 def test_auto_out_of_time_still_gives_a_whole_plan_and_says_so(net):
     plan = nd.minimize(net, 4, time_limit=0)

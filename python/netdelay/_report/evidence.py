@@ -51,13 +51,13 @@ def gather(
     threads: int | None,
     max_memory: int | str | None,
 ) -> Evidence:
-    settings: dict[str, Any] = {"seed": plan.seed, "threads": threads}
+    settings: dict[str, Any] = {"seed": plan.seed, "threads": threads, "max_memory": max_memory}
     equal_delays = bool(network.delays.min() == network.delays.max())
     sampled = network.num_nodes > _EXACT_NODES or network.num_edges > _EXACT_LINKS
     return Evidence(
         _trips(plan, network, settings),
         _runners_up(plan, network, sampled, settings),
-        _rules(plan, network, equal_delays, {**settings, "max_memory": max_memory}),
+        _rules(plan, network, equal_delays, settings),
         equal_delays,
         sampled,
     )

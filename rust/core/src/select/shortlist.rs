@@ -26,6 +26,9 @@ const ROUNDING: f64 = 1.0 / 500.0;
 /// No node stands out if the last on the shortlist seems to gain this share of what the first does.
 const FLAT: f64 = 0.25;
 
+/// A rival that seems to save this share of what the plan does may truly be the better one.
+const CLOSE: f64 = 0.7;
+
 pub(super) fn choose(job: &Job, request: &Request, choice: &mut Choice) -> Result<()> {
     with_number!(job, ranking_precision(job, ROUNDING), |T, scale| {
         if racing::fits::<T>(job, request.effort) && !job.forced.large {
@@ -139,11 +142,15 @@ impl<'a> Rounds<'a> {
                 }
                 improver.run(false)?;
                 road = improver.plan().to_vec();
+                let saved = improver.worth(&[], &road)?;
                 if origins >= sizes.most_origins
                     || !base.is_partial()
-                    || improver.doubt <= sizes.tolerance * improver.worth(&[], &road)?
+                    || improver.doubt <= sizes.tolerance * saved
                 {
-                    return Ok(());
+                    let is_close = is_flat && improver.worth(&[], &self.hubs)? > CLOSE * saved;
+                    drop(improver);
+                    drop(base);
+                    return if is_close { self.run_off::<T>(choice) } else { Ok(()) };
                 }
                 sizes.shortlist
             };
@@ -152,6 +159,28 @@ impl<'a> Rounds<'a> {
             self.screen::<T>(&mut road, count)?;
             origins = sizes.most_origins.min(4 * origins);
         }
+    }
+
+    /// Chooses again among the plan's nodes and the hubs, with more destinations.
+    ///
+    /// A node that is no hub owes much of its gain to the few destinations around it, so a sample of
+    /// them flatters whichever nodes won on it.
+    fn run_off<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
+        let Sizes { destinations, first_origins, .. } = self.sizes;
+        let plan: BTreeSet<Node> = choice.picks.iter().copied().collect();
+        self.pool = plan.iter().chain(&self.hubs).copied().collect();
+        if self.order.len() <= destinations || self.pool == plan || self.effort == Effort::Quick {
+            return Ok(());
+        }
+        self.sizes.destinations *= 6;
+        let base = self.table::<T>(first_origins / 2)?;
+        let mut mixed = Vec::new();
+        greedy::guarded(self.job, self.budget, || base.copy(), &mut mixed)?;
+        let mut improver = Improver::new(&base, self.budget, &mut choice.picks, 0)?;
+        improver.consider(&mixed)?;
+        improver.consider(&self.hubs)?;
+        choice.route += ", then a run-off";
+        Ok(())
     }
 
     /// Adds to the pool up to `count` candidates near `plan`, the nearest first.
