@@ -27,6 +27,7 @@ pub fn read_labels(
     stop: Stop,
 ) -> Result<(Numbered<Labels>, Survey)> {
     let mut numbering = Numbering::new(columns.len());
+    #[allow(clippy::redundant_closure, reason = "a bare function is called through a shim")]
     let survey = pass(
         text,
         columns,
