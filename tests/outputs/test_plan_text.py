@@ -78,6 +78,7 @@ def test_the_search_is_described(plan):
     stopped = dataclasses.replace(plan, cut_short=True, optimal=False, bound=0.75, notes=("Hm",))
     for expected in ("time limit", "can exceed 75.0000%", "Note: Hm"):
         assert expected in str(stopped)
+    assert "Proof" not in str(dataclasses.replace(stopped, bound=1.0))
     assert "optimal: no plan" in str(dataclasses.replace(plan, optimal=True))
 
 

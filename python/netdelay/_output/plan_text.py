@@ -122,7 +122,7 @@ def provenance(plan: Plan) -> list[tuple[str, str]]:
         facts.append(("Cut short", "the time limit ended the search; this is the best plan so far"))
     if plan.optimal:
         facts.append(("Proof", "optimal: no plan within the budget is better"))
-    elif plan.bound is not None:
+    elif plan.bound is not None and plan.bound < 1:
         ceiling = math.ceil(round(plan.bound * 1e6, 6)) / 1e6
         facts.append(("Proof", f"no plan within the budget can exceed {words.percent(ceiling)}"))
     return facts

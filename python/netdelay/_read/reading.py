@@ -135,7 +135,8 @@ def read(
         delays = _within(kept, labels, delays, "delay")
         costs = _within(kept, labels, costs, "cost")
         remaining = _within(kept, labels, remaining, "remaining delay")
-    network = network.with_delays(delays, default_delay=default_delay)
+    if delays is not None:
+        network = network.with_delays(delays, default_delay=default_delay)
     return network.with_upgrades(None, costs, remaining, step)
 
 
