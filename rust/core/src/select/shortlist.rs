@@ -142,12 +142,13 @@ impl<'a> Rounds<'a> {
                 }
                 improver.run(false)?;
                 road = improver.plan().to_vec();
-                let saved = improver.worth(&[], &road)?;
                 if origins >= sizes.most_origins
                     || !base.is_partial()
-                    || improver.doubt <= sizes.tolerance * saved
+                    || improver.doubt <= sizes.tolerance * improver.worth(&[], &road)?
                 {
-                    let is_close = is_flat && improver.worth(&[], &self.hubs)? > CLOSE * saved;
+                    let is_close = is_flat
+                        && self.may_run_off(&road)
+                        && improver.worth(&[], &self.hubs)? > CLOSE * improver.worth(&[], &road)?;
                     drop(improver);
                     drop(base);
                     return if is_close { self.run_off::<T>(choice) } else { Ok(()) };
@@ -161,19 +162,21 @@ impl<'a> Rounds<'a> {
         }
     }
 
+    /// Whether a run-off has a rival to `plan`, and more destinations to show.
+    fn may_run_off(&self, plan: &[Node]) -> bool {
+        self.effort > Effort::Quick
+            && self.order.len() > self.sizes.destinations
+            && self.hubs.iter().any(|hub| !plan.contains(hub))
+    }
+
     /// Chooses again among the plan's nodes and the hubs, with more destinations.
     ///
     /// A node that is no hub owes much of its gain to the few destinations around it, so a sample of
     /// them flatters whichever nodes won on it.
     fn run_off<T: Number>(mut self, choice: &mut Choice) -> Result<()> {
-        let Sizes { destinations, first_origins, .. } = self.sizes;
-        let plan: BTreeSet<Node> = choice.picks.iter().copied().collect();
-        self.pool = plan.iter().chain(&self.hubs).copied().collect();
-        if self.order.len() <= destinations || self.pool == plan || self.effort == Effort::Quick {
-            return Ok(());
-        }
+        self.pool = choice.picks.iter().chain(&self.hubs).copied().collect();
         self.sizes.destinations *= 6;
-        let base = self.table::<T>(first_origins / 2)?;
+        let base = self.table::<T>(self.sizes.first_origins / 2)?;
         let mut mixed = Vec::new();
         greedy::guarded(self.job, self.budget, || base.copy(), &mut mixed)?;
         let mut improver = Improver::new(&base, self.budget, &mut choice.picks, 0)?;
