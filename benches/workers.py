@@ -73,14 +73,19 @@ def thorough_search(network, **options):
 
 def speed():
     network = networks.load(SCORED, "real")
-    local, expected = timed(exact_score(network, threads=THREADS), 3)
+    local = spread = math.inf
     with cluster(THREADS, 1) as client:
-        spread, plan = timed(exact_score(network, executor=client), 3)
-    assert plan == expected
+        # In turns, so that a slow spell of the machine falls on both.
+        for _ in range(5):
+            seconds, expected = timed(exact_score(network, threads=THREADS))
+            local = min(local, seconds)
+            seconds, plan = timed(exact_score(network, executor=client))
+            spread = min(spread, seconds)
+            assert plan == expected
     share = local / spread
     paragraph(f"""An exact score of {BUDGET} hubs with real-valued delays, on local threads and on
-        one-thread Dask workers on loopback: the best of three runs. Each run on workers sends the
-        network and prepares it there.""")
+        one-thread Dask workers on loopback: the best of five runs, in turns. Each run on workers
+        sends the network and prepares it there.""")
     heading("Exact score", f"{THREADS} threads", f"{THREADS} workers", "Speed")
     reached = f"{share:.0%}"
     row(SCORED, f"{local:.2f} s", f"{spread:.2f} s", reached)
@@ -111,13 +116,13 @@ class Job:
 @contextmanager
 def recording():
     """Gives the jobs of the calls within, and the bytes that they send, by kind."""
-    jobs, sent = [], {"part": 0, "brief": 0, "task": 0}
+    jobs, sent = [], {"part": 0, "brief": 0, "table": 0, "task": 0}
     add_up, submit, data = Team.add_up, ClusterPool.submit, Parcels.data
 
-    def timed_job(team, recipe, progress, stage, brief, count, *rest):
+    def timed_job(team, recipe, progress, stage, brief, table, count, *rest):
         jobs.append(job := Job(count))
         job.wall, replies = timed(
-            lambda: add_up(team, recipe, progress, stage, brief, count, *rest)
+            lambda: add_up(team, recipe, progress, stage, brief, table, count, *rest)
         )
         job.returned = sum(map(len, replies))
         return replies
@@ -161,10 +166,10 @@ def projection():
             on_caller = wall - sum(job.wall for job in jobs)
             times = [on_caller + sum(job.projected(each) for job in jobs) for each in MACHINES]
             projected.append((name, *(f"{each:.1f} s, {local / each:.1f}x" for each in times)))
-    sizes = ("Network", "Tables", "Tasks", "Replies")
+    sizes = ("Network", "Trips and plans", "Tables", "Tasks", "Replies")
     paragraph(f"""Here one Dask worker has {THREADS} threads while the caller waits, so each is
         timed undisturbed. The **serial share** is all of that run but the worker's time on its
-        pieces. The network and the tables go to every worker; tasks and replies are totals.""")
+        pieces. The first three sizes go to every worker; tasks and replies are totals.""")
     heading("Measured", "Local", "One worker", "Sums sent", "Serial share", *sizes)
     for cells in measured:
         row(*cells)

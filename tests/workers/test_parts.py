@@ -67,12 +67,24 @@ def test_a_large_brief_travels_once_and_gives_way_to_the_next():
     briefs = [bytes([fill]) * 100_000 for fill in (1, 1, 2)] + [b"small"]
     needs = []
     for data in briefs:
-        packed = parcels.pack([parcels.brief(data)])
+        packed = parcels.pack([parcels.passing("brief", data)])
         assert delivered(parcels, packed, contents)[0].data == data
         assert len(contents) == len(parcels.contents) == 1
         needs.append(packed.needs)
     assert needs[0] == needs[1] != needs[2]
     assert needs[3] == ()
+
+
+def test_a_table_stays_while_briefs_come_and_go():
+    parcels, contents, table = Parcels(), {}, bytes(100_000)
+    needs = []
+    for fill in (1, 2):
+        order = parcels.passing("brief", bytes([fill]) * 100_000), parcels.passing("table", table)
+        packed = parcels.pack(order)
+        assert delivered(parcels, packed, contents)[1].data == table
+        assert len(contents) == 2
+        needs.append(set(packed.needs))
+    assert len(needs[0] & needs[1]) == 1
 
 
 def test_a_sum_counts_on_from_the_report_of_its_own_stage():

@@ -130,10 +130,11 @@ impl Solver {
         &self,
         py: Python<'py>,
         brief: &[u8],
+        table: &[u8],
         start: usize,
         stop: usize,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(PyBytes::new(py, &self.on_task(py, |task| core::work(task, brief, start..stop))?))
+        Ok(PyBytes::new(py, &self.on_task(py, |task| core::work(task, brief, table, start..stop))?))
     }
 
     fn choose<'py>(&self, request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {

@@ -1,7 +1,7 @@
 //! Runs core work off the calling thread, which stays free for Ctrl-C and progress.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use netdelay_core::{Control, Crew, Error, Order};
@@ -79,6 +79,7 @@ fn watch(py: Python<'_>, threads: usize, callbacks: Callbacks, work: Work) -> Py
     };
 
     let (mut raised, mut outcome) = (Ok(()), Ok(Ok(())));
+    let mut last_table = None;
     pool.in_place_scope(|scope| {
         scope.spawn(|_| {
             let crew = callbacks.crew.map(|_| &courier as &dyn Crew);
@@ -91,7 +92,8 @@ fn watch(py: Python<'_>, threads: usize, callbacks: Callbacks, work: Work) -> Py
                 // Dropping an order tells its sender to stop.
                 _ if raised.is_err() => {}
                 (Some(Message::Order(order, sender)), Some((crew, _))) => {
-                    let replies = report().and_then(|()| hand_over(crew.bind(py), order));
+                    let replies =
+                        report().and_then(|()| hand_over(crew.bind(py), order, &mut last_table));
                     raised = replies.map(|replies| _ = sender.send(replies));
                 }
                 _ => raised = py.check_signals().and_then(|()| report()),
@@ -114,11 +116,16 @@ fn watch(py: Python<'_>, threads: usize, callbacks: Callbacks, work: Work) -> Py
     }
 }
 
-fn hand_over(crew: &Bound<'_, PyAny>, order: Order) -> PyResult<Replies> {
-    let Order { stage, brief, count, seconds, time_left } = order;
+/// A table as the core holds it, and Python's copy. The crew knows a table again by that copy.
+type Table = (Arc<Vec<u8>>, Py<PyBytes>);
+
+fn hand_over(crew: &Bound<'_, PyAny>, order: Order, last: &mut Option<Table>) -> PyResult<Replies> {
+    let (py, Order { stage, brief, table, count, seconds, time_left }) = (crew.py(), order);
+    last.take_if(|last| !Arc::ptr_eq(&last.0, &table));
+    let table = &last.get_or_insert_with(|| (table.clone(), PyBytes::new(py, &table).unbind())).1;
     let time_left = time_left.map(|left| left.as_secs_f64());
     let replies =
-        crew.call1((stage, PyBytes::new(crew.py(), &brief), count, seconds, time_left))?;
+        crew.call1((stage, PyBytes::new(py, &brief), table, count, seconds, time_left))?;
     let replies: Option<Vec<Bound<'_, PyBytes>>> = replies.extract()?;
     let copied = |replies: Vec<Bound<'_, PyBytes>>| {
         replies.iter().map(|reply| reply.as_bytes().to_vec()).collect()

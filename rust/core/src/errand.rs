@@ -2,6 +2,7 @@
 //! come back in order, so the result has the same bits as on one machine.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::job::Job;
 use crate::runtime::{Error, Order, Result, Wire, refuse};
@@ -13,8 +14,18 @@ pub(crate) trait Errand: Wire {
     const STAGE: &'static str;
     type Part: Wire;
 
-    /// The parts of `items`, on a worker. `job` is one of the task's scenarios, perhaps after some picks.
-    fn run(self, task: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Self::Part>>;
+    /// Runs on a worker.
+    fn run(self, piece: Piece) -> Result<Vec<Self::Part>>;
+}
+
+/// A worker's share of an errand.
+pub(crate) struct Piece<'a> {
+    pub task: &'a Task<'a>,
+    /// One of the task's scenarios, perhaps after some picks.
+    pub job: &'a Job<'a>,
+    /// See [`Order::table`].
+    pub table: &'a [u8],
+    pub items: Range<usize>,
 }
 
 impl Job<'_> {
@@ -30,8 +41,19 @@ impl Job<'_> {
         count: usize,
         seconds: f64,
     ) -> Result<Vec<E::Part>> {
+        self.send_with(errand, Arc::default(), count, seconds)
+    }
+
+    /// As `send`, with a `table` that the workers keep for the next errand.
+    pub(crate) fn send_with<E: Errand>(
+        &self,
+        errand: &E,
+        table: Arc<Vec<u8>>,
+        count: usize,
+        seconds: f64,
+    ) -> Result<Vec<E::Part>> {
         let mut parts = Vec::new();
-        for reply in self.order(E::STAGE, &|brief| errand.put(brief), count, seconds)? {
+        for reply in self.order(E::STAGE, &|brief| errand.put(brief), table, count, seconds)? {
             let piece: Option<Vec<E::Part>> = Wire::take(&mut &reply[..])?;
             parts.extend(piece.ok_or(Error::TooNarrow)?);
         }
@@ -43,6 +65,7 @@ impl Job<'_> {
         &self,
         stage: &'static str,
         put: &dyn Fn(&mut Vec<u8>),
+        table: Arc<Vec<u8>>,
         count: usize,
         seconds: f64,
     ) -> Result<Vec<Vec<u8>>> {
@@ -55,6 +78,6 @@ impl Job<'_> {
         (stage.as_bytes().to_vec(), (station.scenario, station.after.to_vec())).put(&mut brief);
         put(&mut brief);
         let time_left = self.control.time_left();
-        station.crew.run(Order { stage, brief, count, seconds, time_left })
+        station.crew.run(Order { stage, brief, table, count, seconds, time_left })
     }
 }

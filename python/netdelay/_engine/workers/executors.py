@@ -30,7 +30,7 @@ from typing import NamedTuple
 from netdelay._base.errors import InputError
 from netdelay._engine.memory import memory_limit
 from netdelay._engine.options import Options
-from netdelay._engine.workers.parcels import Packed, Parcels
+from netdelay._engine.workers.parcels import Packed, Parcels, replaced_by
 from netdelay._engine.workers.pool import Lost, not_installed, other_version
 from netdelay._engine.workers.resident import Means, Reply, release, resident_for, version
 
@@ -140,9 +140,9 @@ class ExecutorPool:
         folder = Path(self._terms.folder)
         if (folder / name).exists():
             return True
-        for file in folder.glob("brief-*"):
+        for older in replaced_by(name, (file.name for file in folder.glob("*-*"))):
             with suppress(OSError):
-                file.unlink()
+                (folder / older).unlink()
         return self._write(name, self._parcels.data(name)) is not None
 
     def _write(self, name: str, data: bytes) -> str | None:

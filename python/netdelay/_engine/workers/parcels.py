@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from itertools import count
 from typing import Any, NamedTuple
@@ -13,13 +13,13 @@ import numpy as np
 
 from netdelay._data.model import Links, Model, ProjectTable
 
-_LARGE_BRIEF_BYTES = 2**16
-_BRIEF = "brief"
+_LARGE_BYTES = 2**16
+_PART = "part"
 
 
 @dataclass(frozen=True)
-class Brief:
-    """The core's description of one job."""
+class Passing:
+    """Bytes from the core that serve one sum or a few, and not the whole call."""
 
     data: bytes
 
@@ -46,27 +46,25 @@ class Parcels:
     def data(self, name: str) -> bytes:
         return self.pack(self.contents[name]).data
 
-    def brief(self, data: bytes) -> Brief:
-        """A large brief becomes a parcel in place of the last one, unless they are equal."""
-        brief = Brief(data)
-        if len(data) < _LARGE_BRIEF_BYTES:
-            return brief
-        for name in [name for name in self._needs if name.startswith(_BRIEF)]:
+    def passing(self, kind: str, data: bytes) -> Passing:
+        """Large data becomes a parcel in place of the last of its `kind`, unless they are equal."""
+        passing = Passing(data)
+        if len(data) < _LARGE_BYTES:
+            return passing
+        for name in replaced_by(f"{kind}-", self._needs):
             last = self.contents.get(name)
-            if isinstance(last, Brief) and last == brief:
+            if isinstance(last, Passing) and last == passing:
                 return last
             del self._needs[name], self._names[id(self.contents.pop(name))]
-        self._add(brief, _BRIEF, ())
-        return brief
+        self._add(passing, kind, ())
+        return passing
 
     def names_for(self, value: object) -> tuple[str, ...]:
         """The parcels that `value` needs, with its own last. Empty if it is no parcel."""
         if id(value) not in self._names:
             if not isinstance(value, Model | Links | np.ndarray):
                 return ()
-            self._add(
-                value, "part", () if isinstance(value, np.ndarray) else self.pack(value).needs
-            )
+            self._add(value, _PART, () if isinstance(value, np.ndarray) else self.pack(value).needs)
         name = self._names[id(value)]
         return (*self._needs[name], name)
 
@@ -108,9 +106,14 @@ def unpack(data: bytes, contents: Mapping[str, object]) -> Any:
     return _Unpacker(data, contents).load()
 
 
+def replaced_by(name: str, names: Iterable[str]) -> list[str]:
+    """Those of `names` that are of no more use once the parcel `name` has come."""
+    kind = name.partition("-")[0]
+    return [other for other in names if kind != _PART and other.startswith(f"{kind}-")]
+
+
 def keep(name: str, data: bytes, contents: dict[str, object]) -> None:
-    """Adds a parcel to a worker's `contents`. A brief takes the place of the last one."""
-    if name.startswith(_BRIEF):
-        for older in [older for older in contents if older.startswith(_BRIEF)]:
-            del contents[older]
+    """Adds a parcel to a worker's `contents`."""
+    for older in replaced_by(name, contents):
+        del contents[older]
     contents[name] = unpack(data, contents)

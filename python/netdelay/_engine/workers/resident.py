@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from netdelay._data.model import Model
-from netdelay._engine.workers.parcels import Brief, Packed, keep, unpack
+from netdelay._engine.workers.parcels import Packed, Passing, keep, unpack
 from netdelay._native import Solver
 
 # A caller that was killed cannot say so. One that is only busy sends the network again.
@@ -124,12 +124,18 @@ if hasattr(os, "register_at_fork"):
 
 
 def work(
-    resident: Resident, means: Means, recipe: Recipe, brief: Brief, start: int, stop: int
+    resident: Resident,
+    means: Means,
+    recipe: Recipe,
+    brief: Passing,
+    table: Passing,
+    start: int,
+    stop: int,
 ) -> tuple[bytes, float]:
     """One piece of a job, and the seconds that it took."""
     solver = resident.solver(recipe, means)
     began = time.perf_counter()
-    return solver.work(brief.data, start, stop), time.perf_counter() - began
+    return solver.work(brief.data, table.data, start, stop), time.perf_counter() - began
 
 
 def stop_if_unwanted(*_: object) -> None:

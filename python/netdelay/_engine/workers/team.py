@@ -66,17 +66,18 @@ class Team:
         recipe: Recipe,
         progress: Progress | None,
         stage: str,
-        data: bytes,
+        brief: bytes,
+        table: bytes,
         count: int,
         seconds: float,
         time_left: float | None,
     ) -> list[bytes] | None:
         """With its first two arguments bound, the `crew` of a solver built from `recipe`."""
-        brief = self._parcels.brief(data)
+        order = self._parcels.passing("brief", brief), self._parcels.passing("table", table)
         with self.progress.in_sum() if self.progress else nullcontext():
             return self.work_through(
                 GuidedBacklog(count, seconds),
-                lambda piece: (resident.work, recipe, brief, piece.start, piece.stop),
+                lambda piece: (resident.work, recipe, *order, piece.start, piece.stop),
                 lambda done: progress and progress(stage, done, count),
                 time_left,
             )

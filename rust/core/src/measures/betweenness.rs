@@ -3,11 +3,7 @@
 //! A hop that takes no time counts as vanishingly slow: of the fastest paths, only those with the
 //! fewest such hops are counted. Path counts carry their own exponent, so they never overflow.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
-use std::ops::Range;
-
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::eval::trips::batch_seconds;
 use crate::graph::{Direction, Node, for_chosen};
 use crate::job::Job;
@@ -15,7 +11,8 @@ use crate::model::Form;
 use crate::model::sampling::{Purpose, generator, spread_draws};
 use crate::paths::Entry;
 use crate::runtime::{RAISE_LIMIT, Result, parallel, wired};
-use crate::task::Task;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 /// Paths whose inner distances differ by less than this share are equally fast.
 const TOLERANCE: f64 = 1e-12;
@@ -58,7 +55,7 @@ impl Errand for PathCounting {
     const STAGE: &'static str = "counting paths";
     type Part = Vec<f64>;
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Vec<f64>>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<Vec<f64>>> {
         let (delays, mut parts) = (job.problem.delays_with(&self.delays), Vec::new());
         let groups = &groups(&job.problem.trips.origins)[items];
         count_groups(job, &delays, groups, Tally::Nodes, &mut |sums| parts.push(sums))?;

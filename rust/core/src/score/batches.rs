@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::replay::{Leg, Position, Replay, Tally};
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::eval::{PickRows, Reach};
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -11,7 +11,6 @@ use crate::model::Form;
 use crate::paths::Scale;
 use crate::runtime::{Result, parallel, wired};
 use crate::simd::{Number, for_width};
-use crate::task::Task;
 
 /// One leg of a plan, for each batch of nodes in each of the [`directions`].
 pub(crate) struct SampledBatches {
@@ -49,7 +48,7 @@ impl Errand for SampledBatches {
     const STAGE: &'static str = "scoring on a sample";
     type Part = Searched;
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Searched>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<Searched>> {
         for_width!(self.scale.width, |T| {
             let rows = PickRows::<T>::bytes(job, self.picks.len());
             let workers = job.workers(rows, job.problem.num_nodes() * 65, "scoring")?;

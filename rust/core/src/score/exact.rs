@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Score;
 use super::replay::Leg;
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::eval::Loads;
 use crate::eval::PickRows;
 use crate::eval::trips::batch_seconds;
@@ -14,7 +14,6 @@ use crate::job::with_number;
 use crate::paths::{Precision, Scale};
 use crate::runtime::{RAISE_LIMIT, Result, parallel, wired};
 use crate::simd::{Number, for_width};
-use crate::task::Task;
 
 pub(super) fn score(job: &Job, picks: &[Node]) -> Result<Score> {
     let (problem, layout) = (job.problem, job.problem.graph.layout());
@@ -110,7 +109,7 @@ impl Errand for ExactBatches {
     const STAGE: &'static str = "scoring";
     type Part = Score;
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Score>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<Score>> {
         let Self { scale, picks, start } = self;
         for_width!(scale.width, |T| {
             batches(job, &Leg::<T>::new(job, scale, &picks, start)?, &picks, items)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Score;
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::eval::trips::{self, KeptRows, Lengths, TripSet, TripTable};
 use crate::graph::Node;
 use crate::job::Job;
@@ -11,7 +11,7 @@ use crate::model::Pick;
 use crate::model::sampling::{Purpose, generator};
 use crate::paths::{Precision, Scale};
 use crate::runtime::{Result, parallel, wired};
-use crate::task::{Objective, Task};
+use crate::task::Objective;
 
 /// About the trips of one table.
 const TRIPS: usize = 1 << 21;
@@ -58,7 +58,7 @@ impl Errand for ExactTables {
     /// With the demand that each step makes notice.
     type Part = (Score, Vec<f64>);
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Self::Part>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<Self::Part>> {
         self.parts(job, items)
     }
 }

@@ -1,14 +1,13 @@
 //! A wave of independent runs through a space of plans, on threads or on a crew.
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use rand::SeedableRng;
 
 use super::space::{Found, Records, Space};
 use super::{Pool, refill};
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::eval::unpack;
-use crate::job::Job;
 use crate::model::Pick;
 use crate::model::sampling::Generator;
 use crate::runtime::{Result, parallel, wired};
@@ -38,12 +37,14 @@ pub(super) struct Runner<'a> {
     /// The cache lines that the crew has read, and the most that a run has read on average.
     work_away: usize,
     run_work: usize,
+    /// The space's table, once it has been sent.
+    packed: Option<Arc<Vec<u8>>>,
 }
 
 impl<'a> Runner<'a> {
     /// `run_work` is a first guess at the cache lines that one run reads.
     pub fn new(task: &'a Task<'a>, space: &'a Space<'a>, run_work: usize) -> Self {
-        Self { task, space, work_away: 0, run_work }
+        Self { task, space, work_away: 0, run_work, packed: None }
     }
 
     /// The cache lines read so far, wherever that was.
@@ -55,8 +56,10 @@ impl<'a> Runner<'a> {
         let (job, space, before, count) = (self.task.job(), self.space, self.work(), runs.len());
         let seconds = 1e-9 * LINE_WORK * (self.run_work * count) as f64;
         let outcomes = if count > 1 && job.sends(seconds) {
-            let (table, pool, money) = (space.base.pack()?, space.pool.clone(), space.empty.money);
-            let parts = job.send(&Runs { runs, pool, money, table }, count, seconds)?;
+            let table = self.packed.take().map_or_else(|| space.base.pack().map(Arc::new), Ok)?;
+            let table = self.packed.insert(table).clone();
+            let errand = Runs { runs, pool: space.pool.clone(), money: space.empty.money };
+            let parts = job.send_with(&errand, table, count, seconds)?;
             self.work_away += parts.iter().map(|part| part.1).sum::<usize>();
             parts.into_iter().map(|part| part.0).collect()
         } else {
@@ -84,19 +87,18 @@ pub(crate) struct Runs {
     runs: Vec<Run>,
     pool: Pool,
     money: f64,
-    table: Vec<u8>,
 }
 
-wired!(Runs: runs, pool, money, table);
+wired!(Runs: runs, pool, money);
 
 impl Errand for Runs {
     const STAGE: &'static str = "choosing upgrades";
     /// A piece's first part carries the cache lines that the whole piece read.
     type Part = (Outcome, usize);
 
-    fn run(self, task: &Task, _: &Job, items: Range<usize>) -> Result<Vec<Self::Part>> {
+    fn run(self, Piece { task, table, items, .. }: Piece) -> Result<Vec<Self::Part>> {
         let picks = self.runs.iter().map(|run| run.start.picks.len()).max().unwrap_or(0);
-        let table = unpack(task, &self.table, refill::depth(picks))?;
+        let table = unpack(task, table, refill::depth(picks))?;
         let space = Space { base: &*table, empty: task.selection(self.money), pool: &self.pool };
         task.runtime.control.begin(Self::STAGE, 1);
         let outcomes = run_all(&space, &self.runs[items])?;

@@ -1,13 +1,10 @@
 //! The lengths of a list of pairs, each by a search from both ends.
 
-use std::ops::Range;
-
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::graph::Node;
 use crate::job::Job;
 use crate::paths::{PairSearch, Scale};
 use crate::runtime::{Result, parallel, wired};
-use crate::task::Task;
 
 /// What a search from both ends spends on an arc, in nominal nanoseconds.
 pub(crate) const PAIR_WORK: f64 = 6.0;
@@ -63,7 +60,7 @@ impl Errand for PairSearches {
     const STAGE: &'static str = "searching pairs";
     type Part = PairLengths;
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<PairLengths>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<PairLengths>> {
         let pairs = &self.pairs[items.start * CHUNK..self.pairs.len().min(items.end * CHUNK)];
         search(job, self.scale, &job.problem.delays_with(&self.delays), pairs)
     }

@@ -1,16 +1,13 @@
 //! The lengths of a set of trips, by one batch of searches for each cache line of distinct sources.
 
-use std::ops::Range;
-
 use super::prices::source_work;
 use super::set::TripSet;
-use crate::errand::Errand;
+use crate::errand::{Errand, Piece};
 use crate::graph::{Direction, Node};
 use crate::job::Job;
 use crate::paths::Scale;
 use crate::runtime::{Error, Result, parallel, wired};
 use crate::simd::{Cells, Number, for_width};
-use crate::task::Task;
 
 /// Takes places among the sources, and for each in turn the length on every diagonal. A length is
 /// infinite where the trip does not count.
@@ -54,7 +51,7 @@ impl Errand for Sweeps {
     const STAGE: &'static str = "measuring trips";
     type Part = Cells;
 
-    fn run(self, _: &Task, job: &Job, items: Range<usize>) -> Result<Vec<Cells>> {
+    fn run(self, Piece { job, items, .. }: Piece) -> Result<Vec<Cells>> {
         let groups = by_source(job, &self.trips.sources);
         let batches: Vec<_> = groups.chunks(self.scale.width.lanes()).collect();
         self.search(job, &batches[items], &|_, lengths| Some(lengths))
