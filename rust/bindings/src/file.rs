@@ -25,7 +25,8 @@ pub fn read_file(
     // Python shares only the empty `bytes`, to which nothing is written.
     let buffer =
         unsafe { slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), size) };
-    ask_for_large_pages(buffer);
+    #[cfg(target_os = "linux")]
+    crate::pages::advise(buffer.as_mut_ptr(), size);
     let mut is_plain = true;
     for (round, offset) in buffer.chunks_mut(ROUND_BYTES).zip((0..).step_by(ROUND_BYTES)) {
         let (front, back) = round.split_at_mut(round.len() / 2);
@@ -52,15 +53,3 @@ fn fill(buffer: &mut [u8], path: &Path, offset: u64) -> io::Result<bool> {
     }
     Ok(is_plain)
 }
-
-#[cfg(target_os = "linux")]
-fn ask_for_large_pages(buffer: &mut [u8]) {
-    let first = buffer.as_ptr().align_offset(2 << 20);
-    if let Some(aligned) = buffer.get_mut(first..) {
-        // SAFETY: the range is ours, and this advice changes no contents. Failure is harmless.
-        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), aligned.len(), libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn ask_for_large_pages(_: &mut [u8]) {}

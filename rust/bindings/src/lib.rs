@@ -3,6 +3,8 @@
 mod file;
 mod graph;
 mod inputs;
+#[cfg(target_os = "linux")]
+mod pages;
 mod solver;
 mod text;
 mod worker;

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::graph::{Graph, Node};
-use crate::model::sampling::{PairSampler, Purpose, generator};
+use crate::model::sampling::{PairSampler, Purpose, Urn, generator};
 use crate::model::{Pick, Problem};
 use crate::paths::{Extent, Hierarchy, Precision, Scale};
 use crate::runtime::{Crew, Error, Need, RAISE_LIMIT, Result, Runtime, parallel};
@@ -21,7 +21,9 @@ pub struct Cache(Arc<Known>);
 #[derive(Default)]
 struct Known {
     hierarchy: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
+    bequest: Mutex<Option<Box<dyn Any + Send>>>,
     extent: OnceLock<Extent>,
+    urn: OnceLock<Urn>,
     trial: OnceLock<Trial>,
     places: OnceLock<Vec<u32>>,
     origins_by_place: OnceLock<Vec<Node>>,
@@ -109,8 +111,23 @@ impl<'a> Job<'a> {
     }
 
     /// `None` when there is no trip to draw.
-    pub(crate) fn sampler(&self) -> Option<PairSampler<'a>> {
-        PairSampler::new(self.problem)
+    pub(crate) fn sampler(&self) -> Option<PairSampler<'_>> {
+        // Not `get_or_init`: a thread that waits inside it may take up a task that comes here too.
+        let urn = &self.cache.0.urn;
+        let urn = urn.get().unwrap_or_else(|| {
+            let fresh = Urn::new(self.problem);
+            urn.get_or_init(|| fresh)
+        });
+        PairSampler::new(self.problem, urn)
+    }
+
+    /// Leaves `value` from choosing for the scoring that follows.
+    pub(crate) fn bequeath(&self, value: impl Any + Send) {
+        *parallel::lock(&self.cache.0.bequest) = Some(Box::new(value));
+    }
+
+    pub(crate) fn inherit<V: Any>(&self) -> Option<V> {
+        Some(*parallel::lock(&self.cache.0.bequest).take()?.downcast().ok()?)
     }
 
     /// The outcome of `run`, which is called only once.
@@ -152,6 +169,15 @@ impl<'a> Job<'a> {
         parallel::gather(delays.len(), |node| Some(crossing(node)))
     }
 
+    /// Runs `work`, which must need no hierarchy, while one thread finds the order of contraction.
+    pub(crate) fn while_contracting(
+        &self,
+        work: &mut (dyn FnMut() -> Result<()> + Send),
+    ) -> Result<()> {
+        self.reserve(0, ("searching this network", RAISE_LIMIT))?;
+        parallel::both(work, &mut || self.problem.graph.contraction(self).map(drop))
+    }
+
     /// The hierarchy of the network after `picks`.
     pub(crate) fn hierarchy<T: Number>(
         &self,
@@ -171,6 +197,7 @@ impl<'a> Job<'a> {
         *cache() = None;
         let hierarchy = self.hierarchy_of(problem.graph.clone(), scale, &problem.delays)?;
         *cache() = Some(hierarchy.clone());
+
         Ok(hierarchy)
     }
 
@@ -218,7 +245,7 @@ impl<'a> Job<'a> {
     /// A ceiling on the hierarchy and the arrays of one value for each node.
     pub(crate) fn overhead(&self) -> usize {
         let graph = &self.problem.graph;
-        let per_arc = if graph.layout().is_deep { 96 } else { 12 };
+        let per_arc = if graph.layout().is_deep { 128 } else { 12 };
         graph.num_nodes() * 96 + graph.num_arcs() * per_arc * graph.directions().len()
     }
 }

@@ -17,8 +17,8 @@ use crate::eval::trips::TripSet;
 use crate::eval::whole_table;
 use crate::graph::Node;
 use crate::model::{Pick, Rank};
-use crate::runtime::{Error, Need, RAISE_LIMIT, Result};
-use crate::select::{Choice, Pool, Request, Space, baselines, forest, greedy};
+use crate::runtime::{Error, Need, RAISE_LIMIT, Result, parallel};
+use crate::select::{Choice, Found, Pool, Request, Space, baselines, forest, greedy};
 use crate::task::Task;
 
 const NEED: Need = ("auto", RAISE_LIMIT);
@@ -112,7 +112,7 @@ fn follow_route(task: &Task, request: &Request, choice: &mut Choice) -> Result<(
         }
         Route::Forest => *choice = forest::choose(task, request)?,
         Route::Small => small(task, request, choice)?,
-        Route::Stages => _ = stages::run(task, request, choice)?,
+        Route::Stages => _ = stages::run(task, request, choice, 1)?,
         Route::Components(nodes) => {
             let part = task.job().problem.restricted(&nodes, task.runtime.control)?;
             let outcome = follow_route(&task.restricted(&part, &nodes), request, choice);
@@ -133,15 +133,12 @@ fn small(task: &Task, request: &Request, choice: &mut Choice) -> Result<()> {
         return Ok(());
     }
     // A sample may not displace greedy's plan, so the stages report to a copy.
-    let mut rivals = stages::run(task, request, &mut choice.clone())?;
+    let mut rivals = stages::run(task, request, &mut choice.clone(), JUDGED_RIVALS)?;
     let sorted = |picks: &[Pick]| {
         let mut picks = picks.to_vec();
         picks.sort_unstable();
         picks
     };
-    // Only the first is in greedy's order already.
-    let tidy = rivals[0].clone();
-    rivals.truncate(JUDGED_RIVALS);
     rivals.retain(|rival| sorted(rival) != sorted(&choice.picks));
     choice.route += " with restarts";
     if rivals.is_empty() {
@@ -152,14 +149,12 @@ fn small(task: &Task, request: &Request, choice: &mut Choice) -> Result<()> {
     let table = whole_table(task, &pool, None, 2, NEED)?;
     let space =
         Space { base: &*table, empty: task.selection(request.budget), pool: &Pool::of(pool) };
-    let mut best = space.value(&choice.picks)?;
-    for rival in rivals {
-        best = Some(space.value(&rival)?)
-            .filter(|rival| rival.value > best.value * (1.0 + 1e-9))
-            .unwrap_or(best);
-    }
-    if best.picks != choice.picks {
-        choice.picks = if best.picks == tidy { tidy } else { space.tidy(&best.picks)? };
-    }
+    rivals.insert(0, choice.picks.clone());
+    let judged =
+        parallel::map_with(&rivals, table.workers(), || Ok(()), |(), picks| space.value(picks))?;
+    let better = |best: Found, rival: Found| {
+        if rival.value > best.value * (1.0 + 1e-9) { rival } else { best }
+    };
+    choice.picks = judged.into_iter().reduce(better).unwrap_or_default().picks;
     Ok(())
 }

@@ -34,8 +34,7 @@ pub fn runners_up(task: &Task, picks: &[Pick], count: usize) -> Result<Vec<(Pick
         offers = selection.offers(&pool);
         table.gains(&offers)?
     };
-    let mut gains = Gain::all(&offers, &gains, Rank::Gain);
-    Gain::keep_best(&mut gains, count);
+    let gains = Gain::best(&offers, &gains, Rank::Gain, count);
     Ok(gains.into_iter().map(|gain| (gain.pick, gain.gain)).collect())
 }
 

@@ -31,8 +31,7 @@ impl<'a> Shortlist<'a> {
     pub fn add_best(&mut self, offers: &[Offer], scores: &[f64], count: usize) {
         let ranks = self.task.catalogue.ranks();
         for &rank in ranks {
-            let mut ranked = Gain::all(offers, scores, rank);
-            Gain::keep_best(&mut ranked, count + self.picks.len());
+            let ranked = Gain::best(offers, scores, rank, count + self.picks.len());
             // Most of a plan goes by gain per cost.
             let mut room = count as f64
                 * if ranks.len() == 1 {

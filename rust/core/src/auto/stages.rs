@@ -6,8 +6,8 @@
 use super::partners::Partners;
 use super::shortlist::Shortlist;
 use super::tuning::{
-    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, FIRST_SAMPLE_SHARE, GROWTH, MARGIN,
-    MOST_LINES, MOST_SITES, NEAR, PARTNERS, PARTNERS_SHARE, SCREEN_SHARE, Tuning,
+    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, FIRST_SAMPLE_SHARE, GROWTH, MOST_LINES,
+    MOST_SITES, NEAR, PARTNERS, PARTNERS_SHARE, SCREEN_SHARE, Tuning,
 };
 use crate::eval::{Size, Survey};
 use crate::model::sampling::{Purpose, generator};
@@ -36,9 +36,15 @@ struct Stages<'a> {
     spent: f64,
 }
 
-/// Improves on the plan in `choice`, which always holds the best so far. Returns the best few plans.
-pub(super) fn run(task: &Task, request: &Request, choice: &mut Choice) -> Result<Vec<Vec<Pick>>> {
+/// Improves on the plan in `choice`, which always holds the best so far. Returns the `count` best plans.
+pub(super) fn run(
+    task: &Task,
+    request: &Request,
+    choice: &mut Choice,
+    count: usize,
+) -> Result<Vec<Vec<Pick>>> {
     let mut stages = Stages::new(task, request)?;
+
     let mut generator = generator(task.runtime.seed, Purpose::Restarts);
     let mut plans: Vec<Vec<Pick>> =
         Some(choice.picks.clone()).filter(|picks| !picks.is_empty()).into_iter().collect();
@@ -52,9 +58,11 @@ pub(super) fn run(task: &Task, request: &Request, choice: &mut Choice) -> Result
         let earlier =
             plans.first().map_or(Ok(0.0), |plan| space.value(plan).map(|found| found.value))?;
         let search = Search::run(task, &space, &plans, stages.limits(in_use), &mut generator)?;
-        let finalists = search.finalists(stages.tuning.finalists, MARGIN);
+        let finalists = search.finalists(stages.tuning.finalists);
         plans = finalists.into_iter().map(|Found { picks, .. }| picks).collect();
-        plans[0] = space.tidy(&plans[0])?;
+        for plan in plans.iter_mut().take(count) {
+            *plan = space.tidy(plan)?;
+        }
         *choice = Choice::new(plans[0].clone(), stages.route(stage + 1));
         task.runtime.control.advance(1);
         stages.spent += LINE_WORK * search.work() as f64 / task.counted().count() as f64;
@@ -85,7 +93,9 @@ pub(super) fn run(task: &Task, request: &Request, choice: &mut Choice) -> Result
         pool = stages.next_pool(leaders, &plans.concat(), is_narrowed)?;
     }
     stages.spend_the_rest(choice, &pool.leaders)?;
+    stages.survey.finish(&choice.picks);
     plans[0] = choice.picks.clone();
+    plans.truncate(count);
     Ok(plans)
 }
 
@@ -103,7 +113,8 @@ impl<'a> Stages<'a> {
         let (usual, allowance) = tuning.allowances(graph.num_nodes() + graph.num_arcs(), picks);
         let size = Size {
             trips: tuning.first_trips.max(64 * picks).min(1 << 16),
-            work: allowance * FIRST_SAMPLE_SHARE,
+            // Few trips notice a plan, so it takes more of them from each source.
+            work: allowance * FIRST_SAMPLE_SHARE * task.objective.threshold().map_or(1.0, |_| 0.5),
         };
         Ok(Self {
             task,
@@ -137,6 +148,7 @@ impl<'a> Stages<'a> {
 
     fn draw(&mut self) -> Result<()> {
         self.spent += if self.survey.is_exact() { 0.0 } else { self.survey.price(self.size).0 };
+
         self.survey.draw(self.size)
     }
 
@@ -152,7 +164,7 @@ impl<'a> Stages<'a> {
         let finalists = (work / self.pass_lines(pool, lines)).clamp(2, finalists);
         let scenarios = self.task.counted().count();
         let run_work = self.picks * pool * lines * scenarios;
-        Limits { starts, finalists, margin: MARGIN, patience, work: work * scenarios, run_work }
+        Limits { starts, finalists, patience, work: work * scenarios, run_work }
     }
 
     /// What one pass of refills reads, if one gain reads `lines`.
@@ -220,11 +232,8 @@ impl<'a> Stages<'a> {
 
     /// The more picks come near the best few, the more partners a pool gets.
     fn find_partners(&mut self, offers: &[Offer], gains: &[f64], guesses: &[f64]) {
-        let best = |scores: &[f64], count: usize| {
-            let mut ranked = Gain::all(offers, scores, Rank::GainPerCost);
-            Gain::keep_best(&mut ranked, count);
-            ranked
-        };
+        let best =
+            |scores: &[f64], count: usize| Gain::best(offers, scores, Rank::GainPerCost, count);
         let ranked = best(gains, MOST_SITES);
         let Some(par) = ranked.get(self.picks - 1).or(ranked.last()).copied() else { return };
         let near = ranked.iter().filter(|gain| gain.score >= NEAR * par.score).count();

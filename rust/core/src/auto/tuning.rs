@@ -27,8 +27,6 @@ pub(super) const MOST_LINES: usize = 1 << 19;
 pub(super) const PARTNERS: usize = 12;
 /// A pick may belong in the best plan if it gains this share of what the plan's last one would alone.
 pub(super) const NEAR: f64 = 0.2;
-/// A valley stays in the running while it trails the best by less than this share.
-pub(super) const MARGIN: f64 = 0.12;
 /// Within this share, a sample may well have two valleys in the wrong order.
 pub(super) const CLOSE: f64 = 0.03;
 

@@ -42,6 +42,8 @@ pub(crate) struct Survey<'a> {
 struct Scenario<'a> {
     job: &'a Job<'a>,
     generator: Generator,
+    /// Its share of a sample's size. Scenarios draw different trips, so their noise partly cancels in a sum.
+    share: f64,
     /// The scales that may still fit, narrowest first.
     scales: Vec<Scale>,
     /// The work of one search from both ends, unless the network is deep.
@@ -57,11 +59,18 @@ struct Scenario<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(task: &'a Task<'a>) -> Result<Self> {
-        let count = task.counted().count();
-        let scenarios = task
-            .counted()
-            .map(|(job, _)| Scenario::new(job, task.objective, count))
-            .collect::<Result<_>>()?;
+        let (count, total) =
+            (task.counted().count(), task.counted().map(|each| each.1).sum::<f64>());
+        let mut stream = generator(task.runtime.seed, Purpose::Choosing);
+        let mut scenarios = Vec::new();
+        for (job, weight) in task.counted() {
+            let mut scenario = Scenario::new(job, task.objective, count, stream.clone())?;
+            if task.objective != Objective::Worst {
+                scenario.share = (weight / total).sqrt();
+            }
+            scenarios.push(scenario);
+            stream.long_jump();
+        }
         Ok(Self { task, scenarios })
     }
 
@@ -70,9 +79,9 @@ impl<'a> Survey<'a> {
         self.scenarios.iter().all(|scenario| scenario.is_exact)
     }
 
-    /// The most trips that a scenario's sample has.
+    /// The trips of all scenarios together.
     pub fn trips(&self) -> usize {
-        self.scenarios.iter().map(|scenario| scenario.shape().trips()).max().unwrap_or(0)
+        self.scenarios.iter().map(|scenario| scenario.shape().trips()).sum()
     }
 
     /// The work of searching from one more site, in a scenario.
@@ -100,6 +109,13 @@ impl<'a> Survey<'a> {
     pub fn draw(&mut self, size: Size) -> Result<()> {
         let counts_start = self.task.objective.threshold().is_some();
         self.scenarios.iter_mut().try_for_each(|scenario| scenario.draw(size, counts_start))
+    }
+
+    /// Leaves the searches from `picks` to the scoring.
+    pub fn finish(self, picks: &[Pick]) {
+        for Scenario { job, kept, .. } in self.scenarios {
+            kept.bequeath(job, &job.problem.sites(picks));
+        }
     }
 
     /// The memory of a table of so many sites.
@@ -198,8 +214,19 @@ impl<'a> Survey<'a> {
 }
 
 impl<'a> Scenario<'a> {
-    fn new(job: &'a Job<'a>, objective: Objective, scenarios: usize) -> Result<Self> {
+    fn new(
+        job: &'a Job<'a>,
+        objective: Objective,
+        scenarios: usize,
+        generator: Generator,
+    ) -> Result<Self> {
         let problem = job.problem;
+        if problem.graph.layout().is_deep {
+            job.while_contracting(&mut || {
+                let _ = (job.places(), job.origins_by_place(), job.sampler());
+                job.scales(Precision::Exact).map(drop)
+            })?;
+        }
         let precision = if problem.num_nodes() > UNROUNDED_NODES {
             job.ranking_precision(ROUNDING)
         } else {
@@ -208,7 +235,8 @@ impl<'a> Scenario<'a> {
         let trial = trips::trial(job)?;
         let mut scenario = Self {
             job,
-            generator: generator(job.seed, Purpose::Choosing),
+            generator,
+            share: 1.0,
             scales: job.scales(precision)?,
             pair_work: trial.map(|trial| trial.0),
             pairs: None,
@@ -258,6 +286,10 @@ impl<'a> Scenario<'a> {
     /// The shape of a sample of `size`, and its distinct sources at most.
     fn plan(&self, size: Size) -> (Shape, usize) {
         const LEAST_SOURCES: usize = 128;
+        let size = Size {
+            trips: ((size.trips as f64 * self.share) as usize).max(LEAST_SOURCES),
+            work: size.work * self.share,
+        };
         let trips = &self.job.problem.trips;
         let (origins, listing) =
             (trips.origins.len(), |sources| Shape { sources, diagonals: 1, is_weighted: false });
@@ -323,7 +355,8 @@ impl<'a> Scenario<'a> {
                         Some(sampler.total() / pairs.len() as f64),
                     )
                 };
-                found.extend(job, &job.problem.delays, &pairs[found.units.len()..])?;
+                let fresh = &pairs[found.units.len()..];
+                job.while_contracting(&mut || found.extend(job, &job.problem.delays, fresh))?;
                 let lengths = Lengths::of_pairs(job, &trips, found, counts_start, true)?;
                 self.sample = Some((trips, lengths));
                 return Ok(());

@@ -21,6 +21,9 @@ pub(crate) struct Contraction {
     /// For each slot, its edges to earlier slots, ascending. A contracted node has one for each
     /// neighbour that it had left. The core has one for each shortcut, and maybe none for a link.
     pub ends: Vec<u32>,
+    /// For each contracted slot and each two of its edges, by the later and then the earlier: the place of
+    /// the edge between their ends, among those of the later end.
+    pub triangles: Vec<u32>,
 }
 
 impl Contraction {
@@ -28,6 +31,7 @@ impl Contraction {
     pub(super) fn new(graph: &Graph, depth: Depth, control: &Control) -> Result<Self> {
         let mut work = Elimination::new(graph, depth, control)?;
         let left = work.run(depth, control)?;
+
         let layout = graph.layout();
         let in_core = |node: &Node| work.roles[*node as usize] != Role::Contracted;
         let mut nodes: Vec<Node> =
@@ -60,7 +64,32 @@ impl Contraction {
             ends[first..].sort_unstable();
             starts.push(ends.len());
         }
-        Ok(Self { nodes, slots, core, starts, ends })
+        drop(work);
+        let mut order = Self { nodes, slots, core, starts, ends, triangles: Vec::new() };
+        order.triangles = order.find_triangles(control)?;
+        Ok(order)
+    }
+
+    fn find_triangles(&self, control: &Control) -> Result<Vec<u32>> {
+        const BAND: usize = 1024;
+        const SHORT_ROW: usize = 128;
+        let band = |first: usize| {
+            control.check()?;
+            let mut triangles = Vec::new();
+            for slot in first..self.nodes.len().min(first + BAND) {
+                let own = &self.ends[self.edges(slot)];
+                for later in 1..own.len() {
+                    // The later neighbour has an edge to each earlier one.
+                    let row = &self.ends[self.edges(own[later] as usize)];
+                    triangles.extend(own[..later].iter().map(|earlier| match row.len() {
+                        ..SHORT_ROW => row.iter().map(|end| u32::from(end < earlier)).sum(),
+                        _ => row.partition_point(|end| end < earlier) as u32,
+                    }));
+                }
+            }
+            Ok(triangles)
+        };
+        Ok(parallel::map((self.core..self.nodes.len()).step_by(BAND), band)?.concat())
     }
 
     /// Where the edges of `slot` lie in `ends`.
@@ -73,16 +102,20 @@ impl Contraction {
     pub fn ancestors(&self, nodes: impl Iterator<Item = Node>) -> Vec<u32> {
         let mut seen = vec![0u64; self.nodes.len().div_ceil(64)];
         let mut waiting: Vec<u32> = nodes.map(|node| self.slots[node as usize]).collect();
-        let mut found = Vec::new();
         while let Some(slot) = waiting.pop() {
             let (word, bit) = (&mut seen[slot as usize / 64], 1 << (slot % 64));
             if slot as usize >= self.core && *word & bit == 0 {
                 *word |= bit;
-                found.push(slot);
                 waiting.extend(&self.ends[self.edges(slot as usize)]);
             }
         }
-        found.sort_unstable();
+        let mut found = Vec::new();
+        for (first, mut word) in (0..).step_by(64).zip(seen) {
+            while word != 0 {
+                found.push(first + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
         found
     }
 }
@@ -120,6 +153,8 @@ struct Elimination {
     heavy_edges: Vec<(Node, Node)>,
     lists: Vec<List>,
     entries: Vec<Node>,
+    /// While a node goes: each neighbour's place in its list, from 1. They are at most 31.
+    marks: Vec<u8>,
 }
 
 impl Elimination {
@@ -143,7 +178,8 @@ impl Elimination {
             lists[node as usize] = List { start, len, capacity: len };
             roles[node as usize] = Role::Light;
         }
-        Ok(Self { roles, light, order: Vec::new(), heavy_edges: Vec::new(), lists, entries })
+        let marks = vec![0; graph.num_nodes()];
+        Ok(Self { roles, light, order: Vec::new(), heavy_edges: Vec::new(), lists, entries, marks })
     }
 
     /// Returns the light nodes that stay in the core.
@@ -185,40 +221,48 @@ impl Elimination {
         self.order.push(node);
         let List { start, len, .. } = self.lists[node as usize];
         let own = start..start + len as usize;
+        for (index, &near) in (1..).zip(&self.entries[own.clone()]) {
+            self.marks[near as usize] = index;
+        }
         for first in own.clone() {
             let near = self.entries[first];
-            let is_light = self.roles[near as usize] == Role::Light;
-            if is_light {
-                let list = &mut self.lists[near as usize];
-                let others = &mut self.entries[list.start..][..list.len as usize];
-                if let Some(index) = others.iter().position(|&other| other == node) {
-                    others[index] = others[others.len() - 1];
-                    list.len -= 1;
-                }
+            if self.roles[near as usize] == Role::Light {
+                self.bypass(near, node);
+                continue;
             }
-            for second in own.clone().filter(|&second| second != first) {
-                let far = self.entries[second];
-                if is_light {
-                    self.join(near, far);
-                } else if near < far && self.roles[far as usize] == Role::Heavy {
+            for &far in &self.entries[own.clone()] {
+                if near < far && self.roles[far as usize] == Role::Heavy {
                     self.heavy_edges.push((near, far));
                 }
             }
         }
+        self.entries[own].iter().for_each(|&near| self.marks[near as usize] = 0);
     }
 
-    fn join(&mut self, node: Node, other: Node) {
-        let list = &mut self.lists[node as usize];
-        let range = list.start..list.start + list.len as usize;
-        if self.entries[range.clone()].contains(&other) {
-            return;
+    /// Gives `near` the other neighbours of `gone`, which are marked, in place of it.
+    fn bypass(&mut self, near: Node, gone: Node) {
+        let (theirs, list) = (self.lists[gone as usize], &mut self.lists[near as usize]);
+        let others = &mut self.entries[list.start..][..list.len as usize];
+        let (mut known, mut place) = (1u32 << self.marks[near as usize], 0);
+        for (index, &other) in others.iter().enumerate() {
+            known |= 1 << self.marks[other as usize];
+            place = if other == gone { index } else { place };
         }
-        if list.len == list.capacity {
-            (list.start, list.capacity) = (self.entries.len(), list.capacity * 2 + 2);
+        others[place] = others[others.len() - 1];
+        list.len -= 1;
+        let mut missing = !(known >> 1) & ((1 << theirs.len) - 1);
+        if list.len + missing.count_ones() > list.capacity {
+            let range = list.start..list.start + list.len as usize;
+            list.capacity = 2 * (list.len + missing.count_ones());
+            list.start = self.entries.len();
             self.entries.extend_from_within(range);
-            self.entries.resize(list.start + list.capacity as usize, other);
+            self.entries.resize(list.start + list.capacity as usize, gone);
         }
-        self.entries[list.start + list.len as usize] = other;
-        list.len += 1;
+        while missing != 0 {
+            self.entries[list.start + list.len as usize] =
+                self.entries[theirs.start + missing.trailing_zeros() as usize];
+            list.len += 1;
+            missing &= missing - 1;
+        }
     }
 }

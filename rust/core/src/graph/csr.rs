@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::runtime::{Control, Result, parallel};
+use crate::runtime::{Control, Result, parallel, prefetch};
 
 /// A node's index in the caller's order.
 pub type Node = u32;
@@ -43,9 +43,15 @@ impl Adjacency {
             return Ok(Self { starts, neighbours, delays: Vec::new() });
         };
         // Non-negative floats sort as their bits do, so the fastest parallel link comes first.
-        let entry = |link: usize, v| (v, link_delays[link].abs().to_bits());
-        let (starts, entries) = group(num_nodes, sides, entry, |e| e.0, control)?;
-        let (neighbours, delays) = entries.iter().map(|e| (e.0, f64::from_bits(e.1))).unzip();
+        let entry = |link: usize, neighbour| {
+            let bits = link_delays[link].abs().to_bits();
+            (neighbour, (bits >> 32) as u32, bits as u32)
+        };
+        let (starts, entries) = group(num_nodes, sides, entry, |entry| entry.0, control)?;
+        let split = |&(neighbour, high, low): &(Node, u32, u32)| {
+            (neighbour, f64::from_bits(u64::from(high) << 32 | u64::from(low)))
+        };
+        let (neighbours, delays) = entries.iter().map(split).unzip();
         Ok(Self { starts, neighbours, delays })
     }
 
@@ -55,6 +61,16 @@ impl Adjacency {
 
     pub fn neighbours(&self, node: Node) -> &[Node] {
         &self.neighbours[self.range(node)]
+    }
+
+    /// Starts loading the rows of the nodes that a loop over `nodes` will soon come to.
+    #[inline(always)]
+    pub fn look_ahead(&self, nodes: &[Node], turn: usize) {
+        const AHEAD: usize = 8;
+        if let Some(&far) = nodes.get(turn + 2 * AHEAD) {
+            prefetch(&self.starts, far as usize);
+            prefetch(&self.neighbours, self.starts[nodes[turn + AHEAD] as usize]);
+        }
     }
 
     /// The neighbours of `node`, each with its link's delay.
@@ -103,69 +119,75 @@ pub(crate) fn for_chosen(
     }
 }
 
-/// A counting sort by first end, then each row sorted and cleared of repeats.
-fn group<E: Copy + Default + Ord + Send>(
+/// The rows of a run of nodes, few enough to be sorted in cache.
+const BAND: usize = 1 << 11;
+
+/// The links by first end, with each row sorted and cleared of repeats.
+fn group<E: Copy + Default + Ord + Send + Sync>(
     num_nodes: usize,
     sides: &[(&[Node], &[Node])],
     entry: impl Fn(usize, Node) -> E + Sync,
-    neighbour: impl Fn(&E) -> Node,
+    neighbour: impl Fn(&E) -> Node + Sync,
     control: &Control,
 ) -> Result<(Vec<usize>, Vec<E>)> {
-    let links = || {
-        let numbered = sides.iter().flat_map(|(from, to)| from.iter().zip(*to).enumerate());
-        numbered.filter(|(_, (from, to))| from != to)
-    };
-    let mut starts = vec![0; num_nodes + 1];
-    links().try_for_each(|(link, (&from, _))| {
-        starts[from as usize + 1] += 1;
-        control.poll(link)
-    })?;
-    for node in 0..num_nodes {
-        starts[node + 1] += starts[node];
-    }
-
-    // Each thread reads all links, and fills and sorts the rows of its own share of the nodes.
-    let mut entries = vec![E::default(); starts[num_nodes]];
-    let (mut rest, mut first, mut shares) = (entries.as_mut_slice(), 0, Vec::new());
-    let count = parallel::threads().min(8);
-    for share in 1..=count {
-        let end =
-            starts[..num_nodes].partition_point(|&start| start * count < starts[num_nodes] * share);
-        let (rows, tail) = rest.split_at_mut(starts[end] - starts[first]);
-        shares.push((first, &starts[first..=end], rows));
-        (rest, first) = (tail, end);
-    }
-    parallel::each(shares, |(first, bounds, rows)| {
-        let mut free: Vec<usize> =
-            bounds[..bounds.len() - 1].iter().map(|start| start - bounds[0]).collect();
-        links().try_for_each(|(link, (&from, &to))| {
-            if let Some(free) = free.get_mut((from as usize).wrapping_sub(first)) {
-                rows[*free] = entry(link, to);
+    let (bands, links) = (num_nodes.div_ceil(BAND), sides[0].0.len());
+    let stretch = links.div_ceil(parallel::threads()).max(1 << 14);
+    // Each thread deals its stretch of the links out to the bands.
+    let dealt = parallel::map((0..links).step_by(stretch), |first| {
+        let range = first..links.min(first + stretch);
+        let mut free = vec![0; bands + 1];
+        for (from, _) in sides {
+            from[range.clone()].iter().for_each(|&from| free[from as usize / BAND + 1] += 1);
+        }
+        (0..bands).for_each(|band| free[band + 1] += free[band]);
+        let (starts, mut entries) = (free.clone(), vec![(0u16, E::default()); free[bands]]);
+        for (from, to) in sides {
+            for link in range.clone() {
+                let free = &mut free[from[link] as usize / BAND];
+                entries[*free] = ((from[link] as usize % BAND) as u16, entry(link, to[link]));
                 *free += 1;
-            }
-            control.poll(link)
-        })?;
-        bounds.windows(2).enumerate().try_for_each(|(turn, row)| {
-            rows[row[0] - bounds[0]..row[1] - bounds[0]].sort_unstable();
-            control.poll(turn * 16)
-        })
-    })?;
-
-    let mut kept = 0;
-    for node in 0..num_nodes {
-        control.poll(node)?;
-        let row = starts[node]..starts[node + 1];
-        starts[node] = kept;
-        let mut previous = None;
-        for i in row {
-            if previous.replace(neighbour(&entries[i])) != Some(neighbour(&entries[i])) {
-                entries[kept] = entries[i];
-                kept += 1;
+                control.poll(link)?;
             }
         }
+        Ok((starts, entries))
+    })?;
+    let sorted = parallel::map(0..bands, |band| {
+        control.check()?;
+        let parts =
+            || dealt.iter().map(|(starts, entries)| &entries[starts[band]..starts[band + 1]]);
+        let mut ends = vec![0; BAND.min(num_nodes - band * BAND) + 1];
+        parts().for_each(|part| part.iter().for_each(|link| ends[usize::from(link.0) + 1] += 1));
+        (1..ends.len()).for_each(|row| ends[row] += ends[row - 1]);
+        let mut entries = vec![E::default(); ends.pop().unwrap_or(0)];
+        for part in parts() {
+            for &(row, entry) in part {
+                entries[ends[usize::from(row)]] = entry;
+                ends[usize::from(row)] += 1;
+            }
+        }
+        let (mut start, mut kept) = (0, 0);
+        for (node, end) in ((band * BAND) as Node..).zip(&mut ends) {
+            entries[start..*end].sort_unstable();
+            let mut previous = node;
+            for index in start..*end {
+                let next = neighbour(&entries[index]);
+                entries[kept] = entries[index];
+                kept += usize::from(next != previous && next != node);
+                previous = next;
+            }
+            start = std::mem::replace(end, kept);
+        }
+        entries.truncate(kept);
+        Ok((ends, entries))
+    })?;
+    drop(dealt);
+    let mut starts = Vec::with_capacity(num_nodes + 1);
+    let mut entries = Vec::with_capacity(sorted.iter().map(|band| band.1.len()).sum());
+    starts.push(0);
+    for (ends, band) in sorted {
+        control.check()?;
+        starts.extend(ends.iter().map(|end| entries.len() + end));
+        entries.extend(band);
     }
-    starts[num_nodes] = kept;
-    entries.truncate(kept);
-    entries.shrink_to_fit();
     Ok((starts, entries))
 }

@@ -1,8 +1,9 @@
 //! The shape of a graph, whatever its delays: components and a breadth-first forest.
 
-use crate::graph::{Graph, Node};
-use crate::runtime::Control;
-use crate::runtime::Result;
+use std::cmp::Reverse;
+
+use crate::graph::{Direction, Graph, Node, for_chosen};
+use crate::runtime::{Control, Result};
 
 /// A breadth-first forest that ignores direction, rooted at each component's largest hub.
 #[derive(Debug, Default)]
@@ -26,51 +27,40 @@ const DEEP_HOPS: u32 = 14;
 impl Layout {
     pub fn new(graph: &Graph, control: &Control) -> Result<Self> {
         let n = graph.num_nodes();
-        let (component, roots) = find_components(graph, control)?;
-        let mut parent = vec![Node::MAX; n];
-        // One bit for each node stays in cache where the array of parents would not.
-        let mut seen = vec![0u64; n.div_ceil(64)];
-        let mut visit = |node: Node| {
-            let (word, bit) = (&mut seen[node as usize / 64], 1 << (node % 64));
-            let is_new = *word & bit == 0;
-            *word |= bit;
-            is_new
+        let mut search =
+            Search { graph, control, parent: vec![0; n], seen: vec![0; n.div_ceil(64)] };
+        let hub = |nodes: &mut dyn Iterator<Item = Node>| {
+            nodes.min_by_key(|&node| (Reverse(graph.degree(node)), node)).unwrap_or(0)
         };
-        let mut order = Vec::with_capacity(n);
-        let mut starts = vec![0];
-        let (mut deep_links, mut shallow_links) = (0, 0);
-        for root in roots {
-            let (mut next, mut level_end, mut depth) = (order.len(), order.len() + 1, 0);
-            visit(root);
-            parent[root as usize] = root;
-            order.push(root);
-            while let Some(&node) = order.get(next) {
-                control.poll(next)?;
-                if next == level_end {
-                    (level_end, depth) = (order.len(), depth + 1);
-                }
-                next += 1;
-                graph.touching(node).filter(|&child| visit(child)).for_each(|child| {
-                    parent[child as usize] = node;
-                    order.push(child);
-                });
-                // Chains are contracted whatever their length, so only junctions have a say.
-                let branches = graph.along(crate::graph::Direction::Forward).neighbours(node).len();
-                let tally = if depth > DEEP_HOPS { &mut deep_links } else { &mut shallow_links };
-                *tally += branches.saturating_sub(if graph.is_directed() { 1 } else { 2 });
+        // The top hub's component is most of the network as a rule, and is searched only once.
+        let (mut largest, mut depth) = (Vec::with_capacity(n), 0);
+        if n > 0 {
+            depth = search.spread(hub(&mut graph.nodes()), &mut largest)?;
+        }
+        let first_of_largest = largest.iter().min().copied();
+        let (mut order, mut starts, mut component) = (Vec::with_capacity(n), vec![0], vec![0; n]);
+        for node in graph.nodes() {
+            let start = order.len();
+            if Some(node) == first_of_largest {
+                order.append(&mut largest);
+            } else if search.has_seen(node) {
+                continue;
+            } else {
+                search.spread(node, &mut order)?;
+                let root = hub(&mut order[start..].iter().copied());
+                order.drain(start..).for_each(|member| search.flip(member));
+                depth += search.spread(root, &mut order)?;
+            }
+            if start > 0 {
+                let number = starts.len() as u32 - 1;
+                order[start..].iter().for_each(|&member| component[member as usize] = number);
             }
             starts.push(order.len());
         }
+        let parent = search.parent;
         let in_tree = |a: Node, b: Node| parent[a as usize] == b || parent[b as usize] == a;
         let is_forest = graph.links().all(|(tail, head, _)| in_tree(tail, head));
-        Ok(Self {
-            order,
-            parent,
-            component,
-            starts,
-            is_deep: deep_links > shallow_links,
-            is_forest,
-        })
+        Ok(Self { order, parent, component, starts, is_deep: depth > 0, is_forest })
     }
 
     pub fn num_components(&self) -> usize {
@@ -100,44 +90,53 @@ impl Layout {
     }
 }
 
-/// Each node's component and each component's best-connected node, by union-find.
-fn find_components(graph: &Graph, control: &Control) -> Result<(Vec<u32>, Vec<Node>)> {
-    let mut leader: Vec<Node> = graph.nodes().collect();
-    let find = |leader: &mut [Node], mut node: Node| {
-        while leader[node as usize] != node {
-            leader[node as usize] = leader[leader[node as usize] as usize];
-            node = leader[node as usize];
-        }
-        node
-    };
-    // Two links of each node join up most of the network. The other links of the top hub's part can then be
-    // skipped, since any that leaves it is seen from its other end.
-    let mut largest = None;
-    for most_links in [2, usize::MAX] {
-        for node in graph.nodes() {
-            control.poll(node as usize)?;
-            if largest.is_some_and(|largest| find(&mut leader, largest) == find(&mut leader, node))
-            {
-                continue;
-            }
-            for other in graph.touching(node).take(most_links) {
-                let (a, b) = (find(&mut leader, node), find(&mut leader, other));
-                leader[a.max(b) as usize] = a.min(b);
-            }
-        }
-        largest = graph.nodes().max_by_key(|&node| graph.degree(node));
+struct Search<'a> {
+    graph: &'a Graph,
+    control: &'a Control,
+    parent: Vec<Node>,
+    /// One bit for each node stays in cache where the array of parents would not.
+    seen: Vec<u64>,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    fn has_seen(&self, node: Node) -> bool {
+        self.seen[node as usize / 64] >> (node % 64) & 1 == 1
     }
-    // A leader precedes its followers, so its entry already holds the component's number.
-    let mut roots: Vec<Node> = Vec::new();
-    for node in graph.nodes() {
-        let above = leader[node as usize];
-        let component = if above == node { roots.len() as u32 } else { leader[above as usize] };
-        leader[node as usize] = component;
-        match roots.get_mut(component as usize) {
-            None => roots.push(node),
-            Some(root) if graph.degree(node) > graph.degree(*root) => *root = node,
-            Some(_) => {}
-        }
+
+    #[inline(always)]
+    fn flip(&mut self, node: Node) {
+        self.seen[node as usize / 64] ^= 1 << (node % 64);
     }
-    Ok((leader, roots))
+
+    /// Adds the component of `root` to `order`. Returns its branches beyond [`DEEP_HOPS`], less those within.
+    fn spread(&mut self, root: Node, order: &mut Vec<Node>) -> Result<isize> {
+        let graph = self.graph;
+        let (mut next, mut level_end, mut hops, mut depth) = (order.len(), order.len() + 1, 0, 0);
+        self.flip(root);
+        self.parent[root as usize] = root;
+        order.push(root);
+        while let Some(&node) = order.get(next) {
+            self.control.poll(next)?;
+            if next == level_end {
+                (level_end, hops) = (order.len(), hops + 1);
+            }
+            for &direction in graph.directions() {
+                let (links, first) = (graph.along(direction), order.len());
+                links.look_ahead(order, next);
+                let is_new = |_, child| !self.has_seen(child);
+                for_chosen(links.neighbours(node), is_new, |_, child| order.push(child));
+                for &child in &order[first..] {
+                    self.flip(child);
+                    self.parent[child as usize] = node;
+                }
+            }
+            next += 1;
+            // Chains are contracted whatever their length, so only junctions have a say.
+            let exits = graph.along(Direction::Forward).neighbours(node).len();
+            let branches = exits.saturating_sub(if graph.is_directed() { 1 } else { 2 }) as isize;
+            depth += if hops > DEEP_HOPS { branches } else { -branches };
+        }
+        Ok(depth)
+    }
 }

@@ -12,7 +12,7 @@ pub use csr::Node;
 pub(crate) use csr::{Adjacency, Direction, for_chosen};
 use layout::Layout;
 
-use crate::runtime::{Control, Depth, Result, parallel, refuse};
+use crate::runtime::{Control, Depth, Result, Runtime, parallel, refuse};
 
 /// A network's links, without self-loops and with only the fastest of parallel links.
 #[derive(Debug)]
@@ -64,6 +64,7 @@ impl Graph {
         let mut graph =
             Self { outgoing, incoming, layout: Layout::default(), contractions: Mutex::default() };
         graph.layout = Layout::new(&graph, control)?;
+
         Ok(graph)
     }
 
@@ -95,7 +96,9 @@ impl Graph {
     }
 
     /// The order of contraction, which serves every set of delays on these links.
-    pub(crate) fn contraction(&self, depth: Depth, control: &Control) -> Result<Arc<Contraction>> {
+    pub(crate) fn contraction(&self, runtime: &Runtime) -> Result<Arc<Contraction>> {
+        let usual = if self.layout.is_deep { Depth::Deep } else { Depth::Light };
+        let (depth, control) = (runtime.style.contraction.unwrap_or(usual), runtime.control);
         let known = parallel::lock(&self.contractions)[depth as usize].clone();
         let contraction =
             known.map_or_else(|| Contraction::new(self, depth, control).map(Arc::new), Ok)?;

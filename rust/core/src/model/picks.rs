@@ -186,6 +186,21 @@ impl Gain {
         helping.map(|(offer, &gain)| Gain::new(offer, gain, rank)).collect()
     }
 
+    /// The `count` best of [`Gain::all`], in order.
+    pub fn best(offers: &[Offer], gains: &[f64], rank: Rank, count: usize) -> Vec<Gain> {
+        const STRETCH: usize = 1 << 16;
+        let of_stretch = |(offers, gains)| {
+            let mut best = Gain::all(offers, gains, rank);
+            Gain::keep_best(&mut best, count);
+            Ok(best)
+        };
+        let stretches =
+            parallel::map(offers.chunks(STRETCH).zip(gains.chunks(STRETCH)), of_stretch);
+        let mut best = stretches.unwrap_or_default().concat();
+        Gain::keep_best(&mut best, count);
+        best
+    }
+
     /// The first pick among those that tie for the best score, unless none saves anything.
     pub fn winner(gains: &[Gain]) -> Option<Gain> {
         let best = gains.iter().fold(0.0, |best, each| each.score.max(best));

@@ -6,6 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::demand::Form;
 use super::problem::Problem;
 use crate::graph::Node;
+use crate::runtime::parallel;
 
 /// A named generator, so that a seed means the same in every release of `rand`.
 pub(crate) type Generator = Xoshiro256PlusPlus;
@@ -63,6 +64,13 @@ pub(crate) fn spread_draws(
 /// Draws ordered pairs with replacement. Pairs in two components count for nothing, and are skipped.
 pub(crate) struct PairSampler<'a> {
     problem: &'a Problem,
+    origins: &'a [Node],
+    demand_sums: &'a [f64],
+    weight_sums: &'a [f64],
+}
+
+/// What a [`PairSampler`] looks its draws up in.
+pub(crate) struct Urn {
     /// The origins, component by component.
     origins: Vec<Node>,
     demand_sums: Vec<f64>,
@@ -70,23 +78,37 @@ pub(crate) struct PairSampler<'a> {
     weight_sums: Vec<f64>,
 }
 
+impl Urn {
+    pub fn new(problem: &Problem) -> Self {
+        let (trips, layout) = (&problem.trips, problem.graph.layout());
+        let component = |node: Node| layout.component[node as usize];
+        let origins = match layout.num_components() {
+            1 => trips.origins.clone(),
+            _ => parallel::sorted_by_key(&trips.origins, component),
+        };
+        let demand_sums = running_sums(origins.iter().map(|&node| trips.leaving[node as usize]));
+        let mut weight_sums = Vec::new();
+        match &trips.form {
+            Form::Product(product) => {
+                for nodes in origins.chunk_by(|&a, &b| component(a) == component(b)) {
+                    weight_sums
+                        .extend(running_sums(nodes.iter().map(|&node| product.weight(node))));
+                }
+            }
+            Form::Listed(listed) => {
+                for pairs in listed.pairs.chunk_by(|a, b| a.0 == b.0) {
+                    weight_sums.extend(running_sums(pairs.iter().map(|pair| pair.2)));
+                }
+            }
+        }
+        Self { origins, demand_sums, weight_sums }
+    }
+}
+
 impl<'a> PairSampler<'a> {
     /// `None` when there is no pair to draw.
-    pub fn new(problem: &'a Problem) -> Option<Self> {
-        let (trips, component) = (&problem.trips, problem.graph.components());
-        let mut origins = trips.origins.clone();
-        origins =
-            crate::runtime::parallel::sorted_by_key(&origins, |node| component[node as usize]);
-        let demand_sums = running_sums(origins.iter().map(|&node| trips.leaving[node as usize]));
-        let weight_sums = match &trips.form {
-            Form::Product(product) => origins
-                .chunk_by(|&a, &b| component[a as usize] == component[b as usize])
-                .flat_map(|nodes| running_sums(nodes.iter().map(|&node| product.weight(node))))
-                .collect(),
-            Form::Listed(listed) => (listed.pairs.chunk_by(|a, b| a.0 == b.0))
-                .flat_map(|pairs| running_sums(pairs.iter().map(|pair| pair.2)))
-                .collect(),
-        };
+    pub fn new(problem: &'a Problem, urn: &'a Urn) -> Option<Self> {
+        let Urn { origins, demand_sums, weight_sums } = urn;
         (!origins.is_empty()).then_some(Self { problem, origins, demand_sums, weight_sums })
     }
 
@@ -96,13 +118,13 @@ impl<'a> PairSampler<'a> {
     }
 
     pub fn draw(&self, generator: &mut Generator) -> (Node, Node) {
-        let index = locate(&self.demand_sums, generator.random::<f64>() * self.total());
+        let index = locate(self.demand_sums, generator.random::<f64>() * self.total());
         (self.origins[index], self.destination(index, generator))
     }
 
     /// One origin, with `count` destinations.
     pub fn draw_fan(&self, count: usize, generator: &mut Generator) -> Vec<(Node, Node)> {
-        let index = locate(&self.demand_sums, generator.random::<f64>() * self.total());
+        let index = locate(self.demand_sums, generator.random::<f64>() * self.total());
         (0..count).map(|_| (self.origins[index], self.destination(index, generator))).collect()
     }
 
@@ -113,8 +135,13 @@ impl<'a> PairSampler<'a> {
             return listed.from(origin)[locate(sums, share * sums[sums.len() - 1])].1;
         }
         let component = |node: Node| self.problem.graph.components()[node as usize];
-        let first = self.origins.partition_point(|&node| component(node) < component(origin));
-        let end = self.origins.partition_point(|&node| component(node) <= component(origin));
+        let (first, end) = match self.problem.graph.layout().num_components() {
+            1 => (0, self.origins.len()),
+            _ => (
+                self.origins.partition_point(|&node| component(node) < component(origin)),
+                self.origins.partition_point(|&node| component(node) <= component(origin)),
+            ),
+        };
         let (earlier, later) = (&self.weight_sums[first..index], &self.weight_sums[index + 1..end]);
         let own_sum = self.weight_sums[index];
         let below = earlier.last().copied().unwrap_or(0.0);

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::runtime::prefetch;
 use crate::simd::Number;
-use crate::simd::prefetch;
 
 /// Rows of arcs. An arc's cost includes crossing the node that a search leaves by it.
 pub(super) struct Arcs<T> {
@@ -28,15 +28,36 @@ impl<T: Number> Arcs<T> {
         }
     }
 
+    /// Adds an arc of `cost` to each of `ends` that is below `limit`, without a branch on each.
+    #[inline(always)]
+    pub fn push_below(&mut self, ends: impl Iterator<Item = u32>, limit: usize, cost: T) {
+        if !cost.is_finite() {
+            return;
+        }
+        let mut kept = self.ends.len();
+        self.ends.extend(ends);
+        for index in kept..self.ends.len() {
+            self.ends[kept] = self.ends[index];
+            kept += usize::from((self.ends[index] as usize) < limit);
+        }
+        self.ends.truncate(kept);
+        self.costs.resize(kept, cost);
+    }
+
     pub fn close_row(&mut self) {
         self.starts.push(self.ends.len());
     }
 
-    pub fn append(&mut self, other: &Self) {
-        let offset = self.ends.len();
-        self.starts.extend(other.starts[1..].iter().map(|start| start + offset));
-        self.ends.extend(&other.ends);
-        self.costs.extend(&other.costs);
+    /// The rows of each of `bands` in turn.
+    pub fn joined(bands: Vec<Self>) -> Self {
+        let rows = bands.iter().map(Self::num_rows).sum();
+        let mut all = Self::with_capacity(rows, bands.iter().map(|band| band.ends.len()).sum());
+        for band in bands {
+            all.starts.extend(band.starts[1..].iter().map(|start| start + all.ends.len()));
+            all.ends.extend(band.ends);
+            all.costs.extend(band.costs);
+        }
+        all
     }
 
     pub fn num_rows(&self) -> usize {

@@ -7,8 +7,8 @@
 use super::radix_heap::{FAR, RadixHeap};
 use super::scale::Scale;
 use crate::graph::{Direction, Graph, Node, for_chosen};
-use crate::runtime::{Control, Error, Result};
-use crate::simd::{Buffer, prefetch};
+use crate::runtime::{Control, Error, Result, prefetch};
+use crate::simd::Buffer;
 
 /// A label, in the order in which they were given.
 #[derive(Clone, Copy)]

@@ -9,6 +9,9 @@ use crate::graph::{Contraction, Direction, Graph};
 use crate::runtime::{Control, Result, parallel};
 use crate::simd::Number;
 
+/// The slots that one task covers.
+const BAND: usize = 1024;
+
 /// The arcs that a search in one direction follows.
 pub(super) struct Routes<T> {
     pub core: Arcs<T>,
@@ -40,39 +43,26 @@ impl<'a, T: Number> Metric<'a, T> {
         control: &Control,
     ) -> Result<Self> {
         let crossings = parallel::convert(&order.nodes, |node| crossings[node as usize]);
-        let mut weights = vec![[T::INFINITY; 2]; order.ends.len()];
-        let mut is_saturated = false;
+        let mut weights = link_weights::<T>(graph, order, scale, control)?;
+        let (mut is_saturated, mut triangles) = (false, &order.triangles[..]);
         for slot in (order.core..order.nodes.len()).rev() {
             control.poll(slot)?;
-            let (node, edges) = (order.nodes[slot], order.edges(slot));
-            for (side, &direction) in graph.directions().iter().enumerate() {
-                for (other, delay) in graph.along(direction).links(node) {
-                    let end = order.slots[other as usize];
-                    if let Some(edge) = edges.clone().find(|&edge| order.ends[edge] == end) {
-                        for weight in
-                            &mut weights[edge][side..if graph.is_directed() { side + 1 } else { 2 }]
-                        {
-                            *weight = weight.least(scale.number(delay));
-                        }
-                    }
-                }
-            }
-            let crossing = crossings[slot];
-            for later in edges.clone().skip(1).filter(|_| crossing.is_finite()) {
-                // The later neighbour has an edge to each earlier one, and both lists ascend.
-                let mut row = order.edges(order.ends[later] as usize);
-                for earlier in edges.start..later {
-                    row.start +=
-                        order.ends[row.clone()].partition_point(|&end| end < order.ends[earlier]);
-                    for (side, (entry, exit)) in
-                        [(later, earlier), (earlier, later)].into_iter().enumerate()
-                    {
-                        let (entry, exit) = (weights[entry][1], weights[exit][0]);
+            let (edges, crossing, mut own);
+            (edges, crossing) = (order.edges(slot), crossings[slot]);
+            let count = edges.len() * edges.len().saturating_sub(1) / 2;
+            (triangles, own) = triangles.split_at(triangles.len() - count);
+            let (before, weights) = weights.split_at_mut(edges.start);
+            for later in (1..edges.len()).filter(|_| crossing.is_finite()) {
+                let row = &mut before[order.edges(order.ends[edges.start + later] as usize)];
+                for (&earlier, &place) in weights[..later].iter().zip(own) {
+                    let legs = [(weights[later][1], earlier[0]), (earlier[1], weights[later][0])];
+                    for (weight, (entry, exit)) in row[place as usize].iter_mut().zip(legs) {
                         let through = entry.plus(exit).plus(crossing);
                         is_saturated |= !through.is_finite() & entry.is_finite() & exit.is_finite();
-                        weights[row.start][side] = weights[row.start][side].least(through);
+                        *weight = weight.least(through);
                     }
                 }
+                own = &own[later..];
             }
         }
         Ok(Self { graph, order, scale, crossings, weights, is_saturated })
@@ -98,10 +88,13 @@ impl<'a, T: Number> Metric<'a, T> {
         }
         let in_core = |slot: usize, arcs: &mut Arcs<T>| {
             let (node, own) = (order.nodes[slot], crossings[slot]);
-            for (other, delay) in links.links(node) {
-                let end = order.slots[other as usize];
-                if (end as usize) < order.core {
-                    arcs.push(end, own.plus(self.scale.number(delay)));
+            links.look_ahead(&order.nodes, slot);
+            let ends = links.neighbours(node).iter().map(|&other| order.slots[other as usize]);
+            if graph.link_delays().is_empty() {
+                arcs.push_below(ends, order.core, own);
+            } else {
+                for (index, end) in ends.enumerate().filter(|arc| (arc.1 as usize) < order.core) {
+                    arcs.push(end, own.plus(self.scale.number(links.delay(node, index))));
                 }
             }
             let back = order.edges(slot).map(|edge| (order.ends[edge], weights[edge][outward]));
@@ -127,8 +120,9 @@ impl<'a, T: Number> Metric<'a, T> {
             }
         };
         let contracted = order.core..order.nodes.len();
+        let core = build_rows(0..order.core, &in_core, control)?;
         Ok(Routes {
-            core: build_rows(0..order.core, &in_core, control)?,
+            core: if graph.layout().is_deep { without_detours(&core, control)? } else { core },
             up: build_rows(contracted.clone(), &leave, control)?,
             down: build_rows(contracted, &arrive, control)?,
         })
@@ -143,12 +137,73 @@ impl<'a, T: Number> Metric<'a, T> {
     }
 }
 
+/// For each edge of a contracted slot, the delay of the link to its earlier end, and back. The rest are infinite.
+fn link_weights<T: Number>(
+    graph: &Graph,
+    order: &Contraction,
+    scale: Scale,
+    control: &Control,
+) -> Result<Vec<[T; 2]>> {
+    let mut weights = vec![[T::INFINITY; 2]; order.ends.len()];
+    let (mut rest, mut bands) = (&mut weights[..], Vec::new());
+    for first in (order.core..order.nodes.len()).step_by(BAND).rev() {
+        let band;
+        (rest, band) = rest.split_at_mut(order.edges(first).start);
+        bands.push((first, band));
+    }
+    parallel::each(bands, |(first, band)| {
+        for slot in first..order.nodes.len().min(first + BAND) {
+            let ends = &order.ends[order.edges(slot)];
+            let own = &mut band[order.edges(slot).start - order.edges(first).start..];
+            for (side, &direction) in graph.directions().iter().enumerate() {
+                graph.along(direction).look_ahead(&order.nodes, slot);
+                for (other, delay) in graph.along(direction).links(order.nodes[slot]) {
+                    if let Some(edge) =
+                        ends.iter().position(|&end| end == order.slots[other as usize])
+                    {
+                        own[edge][side..if graph.is_directed() { side + 1 } else { 2 }]
+                            .fill(scale.number(delay));
+                    }
+                }
+            }
+        }
+        control.check()
+    })?;
+    Ok(weights)
+}
+
+/// `arcs` without those that two others beat. Among the shortcuts of a road network those are most.
+fn without_detours<T: Number>(arcs: &Arcs<T>, control: &Control) -> Result<Arcs<T>> {
+    // The work grows with the square of a row.
+    const LONGEST_ROW: usize = 256;
+    let is_short = |row: usize| arcs.range(row).len() <= LONGEST_ROW;
+    let band = |fastest: &mut Vec<T>, first: usize| {
+        control.check()?;
+        let mut kept = Arcs::with_capacity(BAND, 4 * BAND);
+        for row in first..arcs.num_rows().min(first + BAND) {
+            arcs.row(row).for_each(|(end, _)| fastest[end] = T::INFINITY);
+            for (via, there) in arcs.row(row).filter(|arc| is_short(row) && is_short(arc.0)) {
+                for (end, onward) in arcs.row(via) {
+                    fastest[end] = fastest[end].least(there.plus(onward));
+                }
+            }
+            for (end, cost) in arcs.row(row).filter(|&(end, cost)| cost <= fastest[end]) {
+                kept.push(end as u32, cost);
+            }
+            kept.close_row();
+        }
+        Ok(kept)
+    };
+    let (firsts, workspace) =
+        ((0..arcs.num_rows()).step_by(BAND), || Ok(vec![T::INFINITY; arcs.num_rows()]));
+    Ok(Arcs::joined(parallel::map_with(firsts, parallel::threads(), workspace, band)?))
+}
+
 fn build_rows<T: Number>(
     slots: std::ops::Range<usize>,
     fill: &(dyn Fn(usize, &mut Arcs<T>) + Sync),
     control: &Control,
 ) -> Result<Arcs<T>> {
-    const BAND: usize = 2048;
     let band = |first: usize| {
         control.check()?;
         let mut arcs = Arcs::with_capacity(BAND, 4 * BAND);
@@ -158,8 +213,5 @@ fn build_rows<T: Number>(
         }
         Ok(arcs)
     };
-    let bands = parallel::map(slots.clone().step_by(BAND), band)?;
-    let mut arcs = Arcs::with_capacity(slots.len(), bands.iter().map(|band| band.ends.len()).sum());
-    bands.into_iter().for_each(|band| arcs.append(&band));
-    Ok(arcs)
+    Ok(Arcs::joined(parallel::map(slots.clone().step_by(BAND), band)?))
 }

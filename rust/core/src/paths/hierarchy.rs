@@ -13,7 +13,7 @@ use super::customize::{Metric, Routes};
 use super::scale::Scale;
 use super::{dijkstra, sweep};
 use crate::graph::{Contraction, Direction, Graph, Node};
-use crate::runtime::{Depth, Error, Kernel, Result, Runtime, parallel};
+use crate::runtime::{Error, Kernel, Result, Runtime, parallel};
 use crate::simd::{Buffer, Lanes, Number, Simd, with_simd};
 
 pub(crate) const KEPT_ROWS: usize = 10;
@@ -50,9 +50,7 @@ impl<T: Number> Hierarchy<T> {
         scale: Scale,
         crossings: &[T],
     ) -> Result<Self> {
-        let depth = if graph.layout().is_deep { Depth::Deep } else { Depth::Light };
-        let order =
-            graph.contraction(runtime.style.contraction.unwrap_or(depth), runtime.control)?;
+        let order = graph.contraction(runtime)?;
         let metric = Metric::new(&graph, &order, scale, crossings, runtime.control)?;
         let routes =
             graph.directions().iter().map(|&direction| metric.routes(direction, runtime.control));
@@ -213,8 +211,10 @@ impl<T: Number> Hierarchy<T> {
             runtime.control.check()?;
             stretch.fill(L::splat(T::INFINITY));
         }
-        let touched = [&climb[..], goal.unwrap_or_default()].concat();
-        touched.iter().for_each(|&slot| labels[slot as usize] = L::splat(T::INFINITY));
+        let touched = [&climb[..], goal.unwrap_or_default()];
+        for slots in touched.iter().filter(|_| goal.is_some()) {
+            slots.iter().for_each(|&slot| labels[slot as usize] = L::splat(T::INFINITY));
+        }
         // A source's own delay is no part of an inner distance, so a search starts next door.
         let mut changed = vec![false; first + 1];
         for &(source, lane) in seeds {
@@ -253,11 +253,10 @@ impl<T: Number> Hierarchy<T> {
         }
         let Some(ceiling) = ceiling else { return Ok(()) };
         if goal.is_none() {
-            return check_range(runtime, labels, ceiling);
+            return check_range(runtime, labels, &[], ceiling);
         }
-        let touched: Vec<L> = touched.iter().map(|&slot| labels[slot as usize]).collect();
-        check_range(runtime, &labels[..first], ceiling - self.longest_arc)?;
-        check_range(runtime, &touched, ceiling - self.longest_arc)
+        check_range(runtime, labels, &touched, ceiling - self.longest_arc)?;
+        check_range(runtime, &labels[..first], &[], ceiling - self.longest_arc)
     }
 
     fn settle<L: Lanes<T>>(
@@ -316,16 +315,22 @@ impl<T: Number> Hierarchy<T> {
     }
 }
 
-/// A path that overflowed has a last finite label within one arc of infinity: look for one.
+/// A path that overflowed has a last finite label within one arc of infinity: look for one, in the lists of
+/// `slots` if there are any.
 fn check_range<T: Number, L: Lanes<T>>(
     runtime: &Runtime,
     labels: &[L],
+    slots: &[&[u32]],
     ceiling: f64,
 ) -> Result<()> {
     let longest = with_simd!(runtime, |simd| {
         let mut longest = L::splat(T::ZERO);
-        for line in labels {
-            longest = simd.greatest(longest, simd.where_finite(*line, *line));
+        for &line in if slots.is_empty() { labels } else { &[] } {
+            longest = simd.greatest(longest, simd.where_finite(line, line));
+        }
+        for &slot in slots.iter().copied().flatten() {
+            let line = labels[slot as usize];
+            longest = simd.greatest(longest, simd.where_finite(line, line));
         }
         longest
     });

@@ -55,6 +55,7 @@ impl Control {
 
     pub(crate) fn begin(&self, stage: &'static str, total: usize) {
         let mut current = lock(&self.stage);
+
         *current = (stage, total as u64);
         self.done.store(0, Relaxed);
     }

@@ -5,6 +5,7 @@ mod crew;
 mod error;
 mod order;
 pub(crate) mod parallel;
+mod prefetch;
 mod style;
 mod wire;
 
@@ -13,6 +14,7 @@ pub use crew::{Crew, Order};
 pub(crate) use error::refuse;
 pub use error::{Error, Result};
 pub(crate) use order::sort_by;
+pub(crate) use prefetch::prefetch;
 pub use style::{Depth, Kernel, Style, Width};
 pub(crate) use wire::{Wire, take_bytes, wired, wired_as};
 

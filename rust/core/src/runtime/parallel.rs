@@ -17,6 +17,15 @@ fn run(workers: usize, worker: &(dyn Fn() + Sync)) {
     }
 }
 
+/// Runs two different things at once, as a serial one beside a parallel one.
+pub(crate) fn both(
+    first: &mut (dyn FnMut() -> Result<()> + Send),
+    second: &mut (dyn FnMut() -> Result<()> + Send),
+) -> Result<()> {
+    let (first, second) = rayon::join(first, second);
+    first.and(second)
+}
+
 /// A panic elsewhere ends the call anyway, so a poisoned lock is simply taken.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(|error| error.into_inner())
@@ -142,6 +151,11 @@ fn sorted_by_any_key(items: &[u32], key: &(dyn Fn(u32) -> u32 + Sync)) -> Vec<u3
 #[inline(never)]
 pub(crate) fn sort(keys: &mut [u64]) {
     rayon::slice::ParallelSliceMut::par_sort_unstable(keys);
+}
+
+/// The number of this thread in its pool.
+pub(crate) fn thread() -> usize {
+    rayon::current_thread_index().unwrap_or(0)
 }
 
 pub(crate) fn threads() -> usize {

@@ -5,11 +5,12 @@
 use super::interval::{Estimate, NORMAL_POINT, ROUNDING, further_draws, interval, target_margin};
 use super::{FEW_ORIGINS, Score, Scoring};
 use crate::eval::trips::{self, KeptRows, Lengths, PairLengths, TripSet, TripTable};
+use crate::graph::Direction;
 use crate::job::Job;
-use crate::model::Pick;
 use crate::model::sampling::{Purpose, generator};
+use crate::model::{Offer, Pick};
 use crate::paths::Scale;
-use crate::runtime::{RAISE_LIMIT, Result, Width};
+use crate::runtime::{Error, RAISE_LIMIT, Result, Width, parallel};
 use crate::task::Objective;
 
 /// The least and most origins in a sample of sweeps. Single pairs are cheaper, and many more are drawn.
@@ -42,6 +43,8 @@ struct Sample<'a> {
     /// By plan and step, with what that saves for sure on its own nodes' trips.
     steps: Vec<Vec<(Sums, f64)>>,
     kept: KeptRows,
+    /// By plan and step.
+    greatest_savings: Vec<Vec<f64>>,
 }
 
 /// What else could score the plans, if this sample would have to grow large.
@@ -89,6 +92,7 @@ fn run(
     let Some(sampler) = job.sampler() else { return Ok(None) };
     let fan = FAN.min(TripSet::whole_shape(problem).trips().div_ceil(origins));
     job.widening(job.if_large(job.ranking_precision(ROUNDING)), &mut |scale| {
+        let kept = KeptRows::inherited(job, 2 * problem.graph.directions().len(), scale);
         let by_pairs = pairs_per_origin.is_some()
             && origins > FEW_ORIGINS
             && scale.width != Width::F64
@@ -108,7 +112,8 @@ fn run(
             whole: (0.0, 0.0),
             missed: (0.0, 0.0),
             steps,
-            kept: KeptRows::within(job, 2 * problem.graph.directions().len()),
+            kept,
+            greatest_savings: greatest_savings(job, plans)?,
         };
         let (mut generator, mut wanted) = (
             generator(job.seed, Purpose::Scoring),
@@ -124,10 +129,10 @@ fn run(
             }
         };
         // One trip through a very slow pick could outweigh all that so many pairs will see.
-        let cuts = problem.offers(&plans[0]).into_iter().map(|offer| problem.cut(offer));
+        let greatest = sample.greatest_savings[0].iter().copied().fold(0.0, f64::max);
         if fallback == Fallback::Stratified
             && let Some((_, longest)) = trips::trial(job)?
-            && cuts.fold(0.0, f64::max) > target_margin(problem) * most as f64 * longest
+            && greatest > target_margin(problem) * most as f64 * longest
         {
             return Ok(None);
         }
@@ -154,6 +159,38 @@ fn run(
             wanted = most.min(wanted + further_draws(wanted, excess).next_multiple_of(64));
         }
     })
+}
+
+/// The most that each step of each plan can save on one trip that does not start at it.
+///
+/// That is its cut. But a trip through a node comes from one neighbour and goes to another, so it saves no
+/// more than the way between those two takes today. For a very slow node with a way round, that is far less.
+fn greatest_savings(job: &Job, plans: &[Vec<Pick>]) -> Result<Vec<Vec<f64>>> {
+    const MOST_PAIRS: usize = 1024;
+    let problem = job.problem;
+    let longest = trips::trial(job)?.map_or(f64::INFINITY, |trial| trial.1);
+    let greatest = |offer: Offer| {
+        let cut = problem.cut(offer);
+        if cut <= longest || problem.project(offer.pick).is_some() {
+            return Ok(cut);
+        }
+        let [entries, exits] = [Direction::Backward, Direction::Forward]
+            .map(|direction| problem.graph.along(direction).neighbours(offer.pick));
+        if entries.len() * exits.len() > MOST_PAIRS || problem.has_link_projects() {
+            return Ok(cut);
+        }
+        let pairs = entries.iter().flat_map(|&entry| exits.iter().map(move |&exit| (entry, exit)));
+        let pairs: Vec<_> = pairs.filter(|pair| pair.0 != pair.1).collect();
+        let mut found = PairLengths::new(job.fine_scale()?);
+        match found.extend(job, &problem.delays, &pairs) {
+            Err(Error::TooNarrow) => return Ok(cut),
+            other => other?,
+        }
+        let way =
+            |units: &Option<u32>| units.map_or(cut, |units| f64::from(units) * found.scale.unit);
+        Ok(found.units.iter().map(way).fold(0.0, f64::max).min(cut))
+    };
+    plans.iter().map(|picks| problem.offers(picks).into_iter().map(greatest).collect()).collect()
 }
 
 /// How far the last interval reaches to either side, as a share of its figure.
@@ -200,14 +237,13 @@ impl Sample<'_> {
             Lengths::by_sweeps(job, scale, trips, threshold.is_some())?
         };
         let base = TripTable::new(job, trips, &lengths, sites, self.objective, &mut self.kept)?;
-        let by_fan = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
-            (0..trips.sources.len())
-                .step_by(fan)
-                .map(|first| (first..first + fan).map(value).sum())
-                .collect()
+        let by_fan = |value: &(dyn Fn(usize) -> f64 + Sync)| -> Vec<f64> {
+            let values = parallel::gather(trips.sources.len(), |trip| Some(value(trip)));
+            values.chunks(fan).map(|fan| fan.iter().sum()).collect()
         };
+        let knows_starts = self.knows_starts();
         let start = |trip: usize| {
-            if self.knows_starts() { 0.0 } else { problem.delays[trips.sources[trip] as usize] }
+            if knows_starts { 0.0 } else { problem.delays[trips.sources[trip] as usize] }
         };
         let wholes = by_fan(&|trip| {
             f64::from(lengths.has_path[trip])
@@ -223,14 +259,17 @@ impl Sample<'_> {
                 self.missed.1 + 1.0,
             );
         }
-        for (picks, steps) in plans.iter().zip(&mut self.steps) {
+        for ((picks, steps), greatest) in
+            plans.iter().zip(&mut self.steps).zip(&self.greatest_savings)
+        {
             let (mut table, mut greatest_cut) = (base.clone(), 0.0);
-            for (offer, (sums, own)) in problem.offers(picks).into_iter().zip(steps) {
+            for ((offer, (sums, own)), &greatest) in
+                problem.offers(picks).into_iter().zip(steps).zip(greatest)
+            {
                 table.apply(offer)?;
                 *own = table.own_saving();
                 // However rarely it happens, a fan may pass the pick with every trip.
-                let cut =
-                    Some(problem.cut(offer)).filter(|cut| cut.is_finite() && threshold.is_none());
+                let cut = Some(greatest).filter(|cut| cut.is_finite() && threshold.is_none());
                 greatest_cut = cut.unwrap_or(0.0).max(greatest_cut);
                 sums.largest = sums.largest.max(fan as f64 * greatest_cut);
                 let parts = by_fan(&|trip| match threshold {

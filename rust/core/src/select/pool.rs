@@ -37,10 +37,10 @@ impl Pool {
 
     /// What is worth a look after `plan`, ascending.
     pub fn beside(&self, plan: &[Pick], with_leaders: bool) -> Vec<Pick> {
-        if self.partners.is_empty() {
-            return self.leaders.clone();
-        }
         let mut picks = if with_leaders { self.leaders.clone() } else { Vec::new() };
+        if self.partners.is_empty() {
+            return picks;
+        }
         for &pick in plan {
             picks.push(pick);
             picks.extend(&self.partners[self.place(pick)]);

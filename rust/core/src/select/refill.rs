@@ -6,10 +6,11 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use super::Pool;
 use super::space::{Found, PROGRESS, Records, Space};
 use crate::eval::Branching;
 use crate::model::sampling::Generator;
-use crate::model::{Gain, Pick, Selection};
+use crate::model::{Gain, Offer, Pick, Selection};
 use crate::runtime::Result;
 
 /// Greedy seldom refills a larger part better than it was.
@@ -17,6 +18,11 @@ const LARGEST_PART: usize = 12;
 
 /// A part is refilled from one of this many best picks that it lacks.
 const FIRST_CHOICES: usize = 3;
+
+/// The smaller parts of a part are refilled from its picks' partners and this many best offers, with
+/// four more for each pick, if that leaves only one in [`NARROWING`].
+const CONTENDERS: usize = 64;
+const NARROWING: usize = 3;
 
 /// One pass over `plan`, which is never made worse. Without `shuffles`, its parts are runs of picks.
 pub(super) fn pass(
@@ -30,7 +36,7 @@ pub(super) fn pass(
     if shuffles {
         picks.shuffle(&mut pass.generator);
     }
-    let picks = pass.halve(space.base, &space.empty, picks)?;
+    let picks = pass.halve(space.pool, space.base, &space.empty, picks)?;
     Ok((Found { picks, value: pass.value }, pass.records))
 }
 
@@ -51,6 +57,7 @@ impl Pass<'_> {
     /// Improves each half of `part` in turn. `state` and `rest` hold the plan's other picks.
     fn halve(
         &mut self,
+        pool: &Pool,
         state: &dyn Branching,
         rest: &Selection,
         mut part: Vec<Pick>,
@@ -61,28 +68,60 @@ impl Pass<'_> {
             halves[1 - turn].iter().try_for_each(|&pick| state.apply(rest.add(pick)))?;
             let half = std::mem::take(&mut halves[turn]);
             let is_divisible = half.len() > 1;
-            halves[turn] = self.refill(&mut *state, &rest, half)?;
+            let narrowed;
+            (halves[turn], narrowed) = self.refill(pool, &mut *state, &rest, half)?;
             if is_divisible {
-                halves[turn] = self.halve(&*state, &rest, std::mem::take(&mut halves[turn]))?;
+                halves[turn] = self.halve(
+                    narrowed.as_ref().unwrap_or(pool),
+                    &*state,
+                    &rest,
+                    std::mem::take(&mut halves[turn]),
+                )?;
             }
         }
         Ok(halves.concat())
     }
 
-    /// `part`, or something better for its price.
+    /// The few of `offers` that could take the place of a pick of `part`, if they are much fewer.
+    fn narrow(&self, part: &[Pick], offers: &[Offer], gains: &[f64]) -> Option<Pool> {
+        let (pool, count) = (self.space.pool, CONTENDERS + 4 * part.len());
+        if NARROWING * count > offers.len() {
+            return None;
+        }
+        let mut leaders = part.to_vec();
+        for &pick in part {
+            leaders.extend(pool.partners.get(pool.place(pick)).into_iter().flatten());
+        }
+        for &rank in self.space.empty.catalogue.ranks() {
+            leaders.extend(Gain::best(offers, gains, rank, count).iter().map(|gain| gain.pick));
+        }
+        leaders.sort_unstable();
+        leaders.dedup();
+        leaders.retain(|pick| offers.binary_search_by_key(pick, |offer| offer.pick).is_ok());
+        (NARROWING * leaders.len() <= offers.len()).then(|| Pool {
+            picks: pool.picks.clone(),
+            leaders,
+            partners: Vec::new(),
+        })
+    }
+
+    /// `part` or something better for its price, and perhaps a narrower pool for its own parts.
     fn refill(
         &mut self,
+        pool: &Pool,
         state: &mut dyn Branching,
         rest: &Selection,
         mut part: Vec<Pick>,
-    ) -> Result<Vec<Pick>> {
-        let (space, is_single) = (self.space, part.len() < 2);
+    ) -> Result<(Vec<Pick>, Option<Pool>)> {
+        let (space, is_single) = (self.space.within(pool), part.len() < 2);
         let looks_ahead = !is_single && self.generator.random_bool(0.7);
         // This also brings the state's rows up to date once, for all of its forks.
         let (offers, gains) = space.gains(state, rest, looks_ahead)?;
+        let narrowed = self.narrow(&part, &offers, &gains);
         if part.len() > LARGEST_PART {
-            return Ok(part);
+            return Ok((part, narrowed));
         }
+        let space = space.within(narrowed.as_ref().unwrap_or(pool));
         if is_single {
             let mut shortfalls = Records::new(space.pool);
             space.note(&mut shortfalls, &offers, &gains);
@@ -106,6 +145,6 @@ impl Pass<'_> {
                 (self.value, part) = (state.value(), selection.picks.split_off(rest.picks.len()));
             }
         }
-        Ok(part)
+        Ok((part, narrowed))
     }
 }

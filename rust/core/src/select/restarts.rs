@@ -24,6 +24,8 @@ const MOST_WAVES: usize = 6;
 const SETTLED: usize = 3;
 /// Picks that make this share of a plan's value decide its worth.
 const DOMINANT: f64 = 0.8;
+/// A valley stays in the running while it trails the best by less than this share.
+const MARGIN: f64 = 0.12;
 const LEAST_FINALISTS: usize = 3;
 
 /// The best plan is forked after each tenth of its picks, up to this many.
@@ -37,9 +39,8 @@ const LONGEST_CHAIN: usize = 6;
 pub(crate) struct Limits {
     /// First picks to try: at least, and at most while they keep leading to new valleys.
     pub starts: (usize, usize),
-    /// Plans to improve, and the share by which they may trail the best.
+    /// Plans to improve.
     pub finalists: usize,
-    pub margin: f64,
     /// Passes without progress, after which a plan is left alone.
     pub patience: usize,
     /// In cache lines. The known plans, or else greedy, and one pass always run.
@@ -75,7 +76,8 @@ impl<'a> Search<'a> {
             search.complete(&[Vec::new()], false)?;
         }
         search.restart(limits.starts, limits.work / 2)?;
-        if search.work() < limits.work {
+
+        if search.work() + FORKS / 2 * search.runner.run_work < limits.work {
             search.branch()?;
         }
         search.improve(limits, generator)?;
@@ -115,9 +117,9 @@ impl<'a> Search<'a> {
         Ok(!plan.is_like(best) && self.space.value(&shared)?.value <= DOMINANT * best.value)
     }
 
-    /// Up to `count` plans within `margin` of the best: the best two, and the best of each other valley.
-    pub fn finalists(&self, count: usize, margin: f64) -> Vec<Found> {
-        let least = self.plans[0].value * (1.0 - margin);
+    /// Up to `count` plans within [`MARGIN`] of the best: the best of each valley, and the next best overall.
+    pub fn finalists(&self, count: usize) -> Vec<Found> {
+        let least = self.plans[0].value * (1.0 - MARGIN);
         let mut finalists = vec![self.plans[0].clone()];
         for plan in self.plans[1..].iter().take_while(|plan| plan.value >= least) {
             if finalists.len() < count && !finalists.iter().any(|other| plan.is_like(other)) {
@@ -134,15 +136,18 @@ impl<'a> Search<'a> {
 
     /// Greedy from many first picks, and from the best chains, while there is `work` left.
     fn restart(&mut self, starts: (usize, usize), work: usize) -> Result<()> {
-        if self.work() >= work {
+        // A wave starts only if it fits.
+        let has_room = |search: &Self| search.work() + WAVE * search.runner.run_work < work;
+        if !has_room(self) {
             return Ok(());
         }
         self.complete(&self.chains(&[])?, true)?;
         let (mut leaders, wave) = (self.leaders()?.into_iter(), WAVE.max(starts.0 / MOST_WAVES));
         for tried in (0..starts.1).step_by(wave) {
-            if self.work() >= work {
+            if !has_room(self) {
                 return Ok(());
             }
+            // Stricter than `is_settled`, and free: only the best valley itself counts.
             let hits = self.ends.iter().filter(|end| end.is_like(&self.plans[0])).count();
             if tried >= starts.0 && hits * SETTLED >= self.ends.len() {
                 break;
@@ -155,7 +160,7 @@ impl<'a> Search<'a> {
             let firsts: Vec<_> = fresh.take(wave).map(|leader| vec![leader.1]).collect();
             self.complete(&firsts, true)?;
         }
-        if self.work() < work {
+        if has_room(self) {
             self.complete(&self.chains(&self.plans[0].picks)?, true)?;
         }
         Ok(())
@@ -187,7 +192,7 @@ impl<'a> Search<'a> {
 
     /// Passes of refills over the best plans.
     fn improve(&mut self, limits: Limits, generator: &mut Generator) -> Result<()> {
-        let finalists = self.finalists(limits.finalists, limits.margin);
+        let finalists = self.finalists(limits.finalists);
         let mut active: Vec<(Found, usize)> = finalists.into_iter().map(|plan| (plan, 0)).collect();
         for round in 0.. {
             let pass = |(plan, _): &(Found, usize)| Run {
@@ -246,8 +251,7 @@ impl<'a> Search<'a> {
             self.space.gains(&mut *self.space.base.fork(), &self.space.empty, true)?;
         let mut places = Vec::new();
         for &rank in self.space.empty.catalogue.ranks().iter().rev() {
-            let mut ranked = Gain::all(&offers, &gains, rank);
-            Gain::keep_best(&mut ranked, usize::MAX);
+            let ranked = Gain::best(&offers, &gains, rank, usize::MAX);
             places.extend(ranked.iter().map(|gain| gain.pick).enumerate());
         }
         sort_by(&mut places, |a, b| a.0.cmp(&b.0));

@@ -36,7 +36,7 @@ pub(super) struct Runner<'a> {
     space: &'a Space<'a>,
     /// The cache lines that the crew has read, and the most that a run has read on average.
     work_away: usize,
-    run_work: usize,
+    pub run_work: usize,
     /// The space's table, once it has been sent.
     packed: Option<Arc<Vec<u8>>>,
 }
@@ -75,8 +75,7 @@ fn run_all(space: &Space, runs: &[Run]) -> Result<Vec<Outcome>> {
         Some(seed) => refill::pass(space, &run.start, run.explores, Generator::seed_from_u64(seed)),
         None if run.barred.is_empty() => space.complete(&run.start.picks, run.explores),
         None => {
-            let (pool, empty) = (&space.pool.without(&run.barred), space.empty.clone());
-            Space { base: space.base, empty, pool }.complete(&run.start.picks, run.explores)
+            space.within(&space.pool.without(&run.barred)).complete(&run.start.picks, run.explores)
         }
     };
     parallel::map_with(runs, space.base.workers(), || Ok(()), one)

@@ -11,6 +11,10 @@ pub(super) const PROGRESS: f64 = 1.0 + 1e-9;
 /// The share of the money that a restart spends among the partners of its first pick.
 const GROWN: f64 = 0.75;
 
+/// Among so many offers, greedy looks at them all only once in a burst of picks.
+const MANY_OFFERS: usize = 1024;
+const BURST: usize = 8;
+
 pub(crate) struct Space<'a> {
     /// Before any pick.
     pub base: &'a dyn Branching,
@@ -64,6 +68,14 @@ impl Records {
 }
 
 impl<'a> Space<'a> {
+    /// Records go by the places in `pool`.
+    pub(super) fn within<'b>(&self, pool: &'b Pool) -> Space<'b>
+    where
+        'a: 'b,
+    {
+        Space { base: self.base, empty: self.empty.clone(), pool }
+    }
+
     /// The state after `picks`.
     pub fn load(&self, picks: &[Pick]) -> Result<(Box<dyn Branching + 'a>, Selection<'a>)> {
         let (mut state, mut selection) = (self.base.fork(), self.empty.clone());
@@ -116,11 +128,41 @@ impl<'a> Space<'a> {
             };
             self.note(&mut shortfalls, &offers, &gains);
             state.apply(selection.add(best.pick))?;
+            if offers.len() >= MANY_OFFERS {
+                let contenders =
+                    Gain::best(&offers, &gains, Rank::GainPerCost, MANY_OFFERS / BURST);
+                self.burst(state, selection, looks_ahead, &contenders)?;
+            }
         }
         records.merge(&shortfalls, state.value());
         for &pick in &selection.picks {
             let record = &mut records.0[self.pool.place(pick)];
             *record = record.max(state.value());
+        }
+        Ok(())
+    }
+
+    /// Adds a few more picks from among the `contenders` and the partners of the latest, for as long as they
+    /// beat what any other offer last gained. Gains can grow, so greedy then looks at all offers again.
+    fn burst(
+        &self,
+        state: &mut dyn Branching,
+        selection: &mut Selection,
+        looks_ahead: bool,
+        contenders: &[Gain],
+    ) -> Result<()> {
+        let (first, bar) = (selection.picks.len() - 1, contenders[contenders.len() - 1].score);
+        for _ in 1..BURST {
+            let mut picks = self.pool.beside(&selection.picks[first..], false);
+            picks.extend(contenders.iter().map(|gain| gain.pick));
+            picks.sort_unstable();
+            picks.dedup();
+            let (offers, gains) =
+                self.within(&Pool::of(picks)).gains(state, selection, looks_ahead)?;
+            match Gain::winner(&Gain::all(&offers, &gains, Rank::GainPerCost)) {
+                Some(best) if best.score >= bar => state.apply(selection.add(best.pick))?,
+                _ => break,
+            }
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ mod cells;
 mod lines;
 mod number;
 
-pub(crate) use buffer::{Buffer, prefetch};
+pub(crate) use buffer::Buffer;
 pub(crate) use cells::{Cells, Line};
 pub(crate) use lines::{Portable, Simd, run_portable, with_simd};
 pub(crate) use number::{Lanes, Number, for_width};

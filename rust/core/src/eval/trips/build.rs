@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 
+use super::frame::Frame;
 use super::kernels::Kernels;
 use super::lengths::Lengths;
 use super::set::TripSet;
-use super::table::{Frame, MILESTONES, TripTable};
+use super::table::{MILESTONES, TripTable};
 use crate::eval::reach;
 use crate::graph::{Direction, Node};
 use crate::job::Job;
@@ -25,6 +26,7 @@ const THRESHOLD_SLACK: f64 = 1e-9;
 pub(crate) struct KeptRows {
     /// The bytes that more may take. They only save time.
     room: usize,
+    scale: Option<Scale>,
     batches: Vec<(Direction, Vec<Node>, Cells)>,
 }
 
@@ -39,8 +41,26 @@ impl KeptRows {
         };
         Self {
             room: wanted.min(job.max_memory.saturating_sub(job.overhead()) / 4),
-            batches: Vec::new(),
+            ..Self::default()
         }
+    }
+
+    /// Leaves the searches from `sites` to the job's scoring.
+    pub fn bequeath(mut self, job: &Job, sites: &[Site]) {
+        let is_end =
+            |node: &Node| sites.iter().any(|site| <[Node; 2]>::from(site.ends()).contains(node));
+        self.batches.retain(|batch| batch.1.iter().any(is_end));
+        job.bequeath(self);
+    }
+
+    /// As `within`, with what choosing has left at this `scale`.
+    pub fn inherited(job: &Job, batches: usize, scale: Scale) -> Self {
+        let mut kept = Self::within(job, batches);
+        if let Some(left) = job.inherit::<Self>().filter(|left| left.scale == Some(scale)) {
+            kept.room = kept.room.saturating_sub(left.batches.len() * 64 * job.problem.num_nodes());
+            kept.batches = left.batches;
+        }
+        kept
     }
 }
 
@@ -61,6 +81,9 @@ impl<'a> TripTable<'a> {
             kernels: Kernels { runtime: job.runtime, width: scale.width },
             scale,
             own_demand: Vec::new(),
+            is_symmetric: problem.reaches_component()
+                && scale != Scale::REAL
+                && sites.iter().all(|site| matches!(site, Site::Node(_))),
             sites,
             source_lines,
             target_lines: source_lines + trips.diagonals.saturating_sub(1).div_ceil(lanes),
@@ -277,7 +300,9 @@ fn search<T: Number>(
     let keeps =
         (kept.room / block.max(1)).min(batches.iter().filter(|batch| batch.2.is_none()).count());
     // Own demand is counted over every node that a search reaches.
-    let is_whole = keeps > 0 || !counts_start && !problem.reaches_component();
+    let is_whole = keeps > 0
+        || batches.iter().all(|batch| batch.2.is_some())
+        || !counts_start && !problem.reaches_component();
     let goal = if is_whole {
         Goal::ALL
     } else {
@@ -312,7 +337,7 @@ fn search<T: Number>(
             Ok(None)
         },
     )?;
-    kept.room -= keeps * block;
+    (kept.room, kept.scale) = (kept.room - keeps * block, Some(scale));
     kept.batches.extend(searched.into_iter().flatten());
     let own_demand = parallel::lock(&own_demand).clone();
     Ok((

@@ -12,7 +12,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::cast_slice;
 
-use super::table::{Row, TripTable};
+use super::rows::Row;
+use super::table::TripTable;
 use crate::model::{Offer, Site};
 use crate::paths::Scale;
 use crate::runtime::{Result, parallel};
@@ -74,7 +75,8 @@ impl TripTable<'_> {
         let (share, allowance) = (cut / reach, reach - delay);
         let mut sums = [0.0; 8];
         with_simd!(frame.kernels.runtime, |_simd| {
-            let (range, way) = (frame.diagonal(diagonal), frame.way(row, 0.0, None, diagonal));
+            let (range, way) =
+                (frame.diagonal(diagonal), frame.way(&row.cells, 0.0, None, diagonal));
             let lengths: &[[f64; 8]] = cast_slice(&self.lengths[range.clone()]);
             let there: &[[f64; 8]] = cast_slice(&way.there[..lengths.len()]);
             let onward: &[[f64; 8]] = cast_slice(&way.onward[..64 * lengths.len()]);

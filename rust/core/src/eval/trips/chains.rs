@@ -59,7 +59,7 @@ impl TripTable<'_> {
                             least(
                                 arcs.iter()
                                     .zip(earlier)
-                                    .map(|(arc, exit)| exit + frame.between(&arc.3, next)),
+                                    .map(|(arc, exit)| exit + frame.between(&arc.3.cells, next)),
                             )
                             .0,
                         );

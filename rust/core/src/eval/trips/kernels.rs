@@ -46,6 +46,22 @@ impl Kernels<'_> {
         })
     }
 
+    /// As `relax` on a copy of `lines`.
+    pub fn relax_into(&self, copy: &mut [Line], lines: &[Line], others: &[Line], amount: f64) {
+        if amount >= self.width.top() {
+            return copy.copy_from_slice(lines);
+        }
+        kernel!(self, |T, simd| {
+            let amount = simd.splat(T::from_units(amount));
+            let pairs =
+                cast_slice::<_, LineOf<T>>(lines).iter().zip(cast_slice::<_, LineOf<T>>(others));
+            for (copy, (line, other)) in cast_slice_mut::<_, LineOf<T>>(copy).iter_mut().zip(pairs)
+            {
+                *copy = simd.least::<T, _>(*line, simd.add::<T, _>(*other, amount));
+            }
+        })
+    }
+
     /// Lowers `lengths` to what `way` takes.
     pub fn reroute(&self, lengths: &mut [Line], way: Way) {
         kernel!(self, |T, simd| {
@@ -67,6 +83,36 @@ impl Kernels<'_> {
                 weights,
                 #[inline(always)]
                 |index| simd.above::<T, _>(lengths[index], through(index)),
+            )
+        })
+    }
+
+    /// How many trips newly meet their `goals` by `way`.
+    pub fn noticed_by(
+        &self,
+        lengths: &[Line],
+        way: Way,
+        goals: &[Line],
+        weights: Option<&[f64]>,
+    ) -> f64 {
+        kernel!(self, |T, simd| {
+            let (lengths, through) =
+                (cast_slice::<_, LineOf<T>>(lengths), through::<T>(simd, way, lengths.len()));
+            let (goals, ones) = (
+                &cast_slice::<_, LineOf<T>>(goals)[..lengths.len()],
+                simd.splat(T::from_units(1.0)),
+            );
+            sum::<T>(
+                simd,
+                lengths.len(),
+                weights,
+                #[inline(always)]
+                |index| {
+                    simd.above::<T, _>(
+                        simd.where_at_most::<T, _>(ones, through(index), goals[index]),
+                        simd.where_at_most::<T, _>(ones, lengths[index], goals[index]),
+                    )
+                },
             )
         })
     }

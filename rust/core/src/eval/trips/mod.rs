@@ -8,11 +8,13 @@
 mod build;
 mod ceilings;
 mod chains;
+mod frame;
 mod kernels;
 mod lengths;
 mod packing;
 mod pair_lengths;
 mod prices;
+mod rows;
 mod set;
 mod sweeps;
 mod table;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
+use super::frame::Frame;
 use super::kernels::Kernels;
-use super::table::{Frame, TripTable};
+use super::table::TripTable;
 use crate::job::Job;
 use crate::paths::Scale;
 use crate::runtime::{Result, Wire};
@@ -40,6 +41,7 @@ macro_rules! packed_fields {
 
 packed_fields!(
     sites,
+    is_symmetric,
     own_demand,
     source_lines,
     target_lines,

@@ -1,23 +1,16 @@
 //! One scenario's trips against a pool of sites, as a plan grows.
-//!
-//! A pick changes every site's row, but a row catches up only when it is next read, and forks share
-//! rows until then. So a plan of `k` picks is scored in `k²` passes over a row, whatever the pool.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::kernels::{Kernels, Way};
-use crate::model::{Offer, Problem, Site};
-use crate::paths::Scale;
+use super::frame::{CALL_WORK, Frame};
+use super::rows::{Row, Rows};
+use crate::model::Offer;
 use crate::runtime::{Result, parallel};
 use crate::simd::{Cells, Line};
 
 /// The shares of the noticeable threshold at which trips are counted.
 pub(crate) const MILESTONES: [f64; 3] = [1.0, 2.0 / 3.0, 1.0 / 3.0];
-
-/// What any call costs beside its lines, in lines.
-const CALL_WORK: usize = 24;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Figures {
@@ -27,48 +20,9 @@ pub(crate) struct Figures {
     pub noticed: [f64; MILESTONES.len()],
 }
 
-/// What no pick changes.
-pub(super) struct Frame<'a> {
-    pub problem: &'a Problem,
-    pub kernels: Kernels<'a>,
-    pub scale: Scale,
-    /// Ascending.
-    pub sites: Vec<Site>,
-    /// For each site, the demand that starts there and is left out of the lengths.
-    pub own_demand: Vec<f64>,
-    /// The lines of a row that hold the distances from the sources. A diagonal has as many.
-    pub source_lines: usize,
-    /// The lines that hold the distances to the targets. Those to the sites follow.
-    pub target_lines: usize,
-    pub diagonals: usize,
-    /// Each trip's demand is this, times its entry of `weights`.
-    pub weight: f64,
-    pub weights: Option<Vec<f64>>,
-    /// For each milestone, the length at which each trip passes it.
-    pub goals: Vec<Cells>,
-    pub before: f64,
-    pub demand: f64,
-    pub work: AtomicUsize,
-}
-
-pub(super) struct Row {
-    pub cells: Cells,
-    /// How many of the table's updates it has had.
-    pub updates: usize,
-}
-
-/// A site that was lowered, with its row at that time.
-#[derive(Clone)]
-struct Update {
-    site: usize,
-    delay: f64,
-    row: Arc<Row>,
-}
-
 pub(crate) struct TripTable<'a> {
     pub(super) frame: Arc<Frame<'a>>,
-    rows: Vec<Mutex<Arc<Row>>>,
-    updates: Vec<Update>,
+    rows: Rows,
     pub(super) lengths: Arc<Cells>,
     /// Each site's delay now.
     pub(super) delays: Vec<f64>,
@@ -78,11 +32,10 @@ pub(crate) struct TripTable<'a> {
 
 impl Clone for TripTable<'_> {
     fn clone(&self) -> Self {
-        self.frame.work.fetch_add(4 * self.rows.len() + 4 * CALL_WORK, Relaxed);
+        self.frame.work.fetch_add(2 * self.delays.len() + 4 * CALL_WORK, Relaxed);
         Self {
             frame: self.frame.clone(),
-            rows: self.rows.iter().map(|row| Mutex::new(parallel::lock(row).clone())).collect(),
-            updates: self.updates.clone(),
+            rows: self.rows.clone(),
             lengths: self.lengths.clone(),
             delays: self.delays.clone(),
             figures: self.figures,
@@ -97,72 +50,10 @@ struct Detours {
     own_gain: f64,
 }
 
-impl Frame<'_> {
-    pub fn diagonal(&self, diagonal: usize) -> Range<usize> {
-        diagonal * self.source_lines..(diagonal + 1) * self.source_lines
-    }
-
-    pub fn weights(&self, diagonal: usize) -> Option<&[f64]> {
-        let stride = self.source_lines * self.scale.width.lanes();
-        self.weights.as_ref().map(|weights| &weights[diagonal * stride..][..stride])
-    }
-
-    /// The weighted sum of `lengths`.
-    pub fn total(&self, lengths: &Cells) -> f64 {
-        let zeros = vec![[0u64; 8]; self.source_lines];
-        let sum = |diagonal: usize| {
-            self.kernels.progress(
-                &lengths[self.diagonal(diagonal)],
-                bytemuck::cast_slice(&zeros),
-                None,
-                self.weights(diagonal),
-            )
-        };
-        self.weight
-            * self.scale.unit
-            * (0..self.diagonals).fold(0.0, |total, diagonal| total + sum(diagonal))
-    }
-
-    /// The line at which a row's distances to the sites start.
-    pub fn site_line(&self) -> usize {
-        self.source_lines + self.target_lines
-    }
-
-    /// From the exit of the site of `row` to the entry of `site`.
-    pub fn between(&self, row: &Row, site: usize) -> f64 {
-        row.cells.get(self.site_line() * self.scale.width.lanes() + site)
-    }
-
-    pub fn way<'b>(
-        &self,
-        row: &'b Row,
-        delay: f64,
-        there: Option<&'b Cells>,
-        diagonal: usize,
-    ) -> Way<'b> {
-        let onward =
-            &row.cells[self.source_lines..].as_flattened()[diagonal * self.scale.width.bytes()..];
-        Way { there: there.unwrap_or(&row.cells), delay, onward }
-    }
-
-    pub fn site(&self, site: Site) -> usize {
-        self.sites.binary_search(&site).expect("every offer is of the table's pool")
-    }
-
-    /// Threads only pay on enough lines.
-    pub fn workers(&self, lines: usize) -> usize {
-        parallel::threads().min(1 + lines / 32_768)
-    }
-}
-
 impl<'a> TripTable<'a> {
     pub(super) fn assemble(frame: Frame<'a>, rows: Vec<Cells>, lengths: Arc<Cells>) -> Self {
         Self {
-            rows: rows
-                .into_iter()
-                .map(|cells| Mutex::new(Arc::new(Row { cells, updates: 0 })))
-                .collect(),
-            updates: Vec::new(),
+            rows: Rows::new(rows),
             lengths,
             delays: frame.sites.iter().map(|&site| frame.problem.delay_of(site)).collect(),
             figures: Figures::default(),
@@ -212,29 +103,7 @@ impl<'a> TripTable<'a> {
 
     /// The row of `site`, brought up to date.
     pub(super) fn row(&self, site: usize) -> Result<Arc<Row>> {
-        let (frame, mut shared) = (&*self.frame, parallel::lock(&self.rows[site]));
-        let missed = &self.updates[shared.updates..];
-        if missed.is_empty() {
-            return Ok(shared.clone());
-        }
-        if Arc::get_mut(&mut shared).is_none() {
-            *shared = Arc::new(Row { cells: shared.cells.copy()?, updates: shared.updates });
-        }
-        let row = Arc::get_mut(&mut shared).expect("the row was just made our own");
-        for update in missed {
-            let (toward, away) =
-                (frame.between(&update.row, site), frame.between(row, update.site));
-            let (there, onward) = row.cells.split_at_mut(frame.source_lines);
-            frame.kernels.relax(there, &update.row.cells, update.delay + toward);
-            frame.kernels.relax(
-                onward,
-                &update.row.cells[frame.source_lines..],
-                away + update.delay,
-            );
-        }
-        row.updates = self.updates.len();
-        frame.work.fetch_add((1 + missed.len()) * (row.cells.len() + CALL_WORK), Relaxed);
-        Ok(shared.clone())
+        self.rows.get(&self.frame, site)
     }
 
     /// The sites that `offer` still lowers, and their new delays.
@@ -257,7 +126,8 @@ impl<'a> TripTable<'a> {
         }
         // From each entry to each other by the offer's own arcs, after Floyd and Warshall.
         let hop = |index: usize| {
-            ways[index / count].1 + frame.between(&ways[index / count].0, edits[index % count].0)
+            ways[index / count].1
+                + frame.between(&ways[index / count].0.cells, edits[index % count].0)
         };
         let mut hops: Vec<f64> = (0..count * count).map(hop).collect();
         for via in 0..count {
@@ -283,8 +153,9 @@ impl<'a> TripTable<'a> {
     pub fn gains(&self, offers: &[Offer], milestones: usize) -> Result<Vec<Figures>> {
         let frame = &*self.frame;
         let goals = &frame.goals[..milestones.min(frame.goals.len())];
+        let workers = frame.workers(offers.len() * self.lengths.len());
         // A few offers share each diagonal while it is in cache.
-        let tile = if frame.diagonals > 1 { 8 } else { 1 };
+        let tile = if frame.diagonals > 1 { offers.len().div_ceil(workers).clamp(1, 8) } else { 1 };
         let measure = |lowered: &mut Option<Cells>, offers: &[Offer]| {
             frame.kernels.runtime.control.check()?;
             let detours: Vec<_> =
@@ -308,7 +179,6 @@ impl<'a> TripTable<'a> {
             }
             Ok(figures)
         };
-        let workers = frame.workers(offers.len() * self.lengths.len());
         Ok(parallel::map_with(offers.chunks(tile), workers, || Ok(None), measure)?.concat())
     }
 
@@ -327,9 +197,14 @@ impl<'a> TripTable<'a> {
         let mut ways = detours
             .ways
             .iter()
-            .map(|(row, delay, there)| frame.way(row, *delay, there.as_ref(), diagonal));
-        if detours.ways.len() < 2 && goals.is_empty() {
-            figures.saved += ways.next().map_or(0.0, |way| kernels.saved_by(lengths, way, weights));
+            .map(|(row, delay, there)| frame.way(&row.cells, *delay, there.as_ref(), diagonal));
+        if detours.ways.len() < 2 {
+            let Some(way) = ways.next() else { return Ok(()) };
+            let saved = kernels.saved_by(lengths, way, weights);
+            figures.saved += saved;
+            for (goals, noticed) in goals.iter().zip(&mut figures.noticed).filter(|_| saved > 0.0) {
+                *noticed += kernels.noticed_by(lengths, way, &goals[range.clone()], weights);
+            }
             return Ok(());
         }
         let lowered = match lowered {
@@ -361,12 +236,12 @@ impl<'a> TripTable<'a> {
             for diagonal in 0..frame.diagonals {
                 frame.kernels.reroute(
                     &mut lengths[frame.diagonal(diagonal)],
-                    frame.way(&row, delay, None, diagonal),
+                    frame.way(&row.cells, delay, None, diagonal),
                 );
             }
             frame.work.fetch_add(2 * lengths.len(), Relaxed);
             self.delays[site] = to;
-            self.updates.push(Update { site, delay, row });
+            self.rows.lower(site, delay, row);
         }
         Ok(gain)
     }
