@@ -12,6 +12,8 @@ FILE = Path(__file__).with_name("best-known.json")
 EXACT_NODES = 12_000
 # Larger networks are judged on one sample, whose seed no search uses.
 JUDGE, ORIGINS = Options(seed=99), 4_096
+# The best of many noisy scores is too high, so the sample is larger where that is affordable.
+MIDDLING_NODES, MIDDLING_ORIGINS = 100_000, 32_768
 
 
 def reductions(network, plans):
@@ -22,7 +24,8 @@ def reductions(network, plans):
     if network.num_nodes <= EXACT_NODES:
         scores = core.score(picks, True, None, False)
     else:
-        scores = core.score_closely(picks, ORIGINS)
+        is_middling = network.num_nodes <= MIDDLING_NODES
+        scores = core.score_closely(picks, MIDDLING_ORIGINS if is_middling else ORIGINS)
     shares = [sum(score["gains"]) / score["before"] for (score,) in scores]
     return np.array([shares[distinct.index(frozenset(plan))] for plan in plans])
 

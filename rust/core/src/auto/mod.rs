@@ -1,8 +1,10 @@
 //! The default method: picks a route from the task, and always has a plan to hand back.
 
+mod backbones;
 mod components;
 mod partners;
 mod proving;
+mod pull;
 mod runners_up;
 mod shortlist;
 mod stages;

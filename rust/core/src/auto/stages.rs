@@ -3,11 +3,13 @@
 //! Each stage has a new pool: the picks that did well in the last one, and those that look best beside
 //! its plan. It starts from the last stage's plans, so what it gains on them shows how much was in doubt.
 
-use super::partners::Partners;
+use super::backbones;
+use super::partners::{Partners, nodes};
+use super::pull::Pulls;
 use super::shortlist::Shortlist;
 use super::tuning::{
     CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, FIRST_SAMPLE_SHARE, GROWTH, MOST_LINES,
-    MOST_SITES, NEAR, PARTNERS, PARTNERS_SHARE, SCREEN_SHARE, Tuning,
+    MOST_SITES, NEAR, NOISE, PARTNERS, PARTNERS_SHARE, PROPOSING_STAGES, SCREEN_SHARE, Tuning,
 };
 use crate::eval::{Size, Survey};
 use crate::model::sampling::{Purpose, generator};
@@ -25,6 +27,10 @@ struct Stages<'a> {
     candidates: Vec<Pick>,
     survey: Survey<'a>,
     partners: Partners<'a>,
+    /// Only where many picks come close, on a small world.
+    pulls: Option<Pulls<'a>>,
+    /// Backbones that owe nothing to a sample.
+    proposals: Vec<Vec<Pick>>,
     /// How many sites a pool may hold beside its leaders.
     room: usize,
     size: Size,
@@ -57,7 +63,14 @@ pub(super) fn run(
         task.runtime.control.begin("choosing upgrades", 1);
         let earlier =
             plans.first().map_or(Ok(0.0), |plan| space.value(plan).map(|found| found.value))?;
-        let search = Search::run(task, &space, &plans, stages.limits(in_use), &mut generator)?;
+        let search = Search::run(
+            task,
+            &space,
+            &plans,
+            &stages.proposals,
+            stages.limits(in_use),
+            &mut generator,
+        )?;
         let finalists = search.finalists(stages.tuning.finalists);
         plans = finalists.into_iter().map(|Found { picks, .. }| picks).collect();
         for plan in plans.iter_mut().take(count) {
@@ -71,7 +84,9 @@ pub(super) fn run(
         let doubt = 1.0 - earlier / search.plans[0].value.max(f64::MIN_POSITIVE);
         let is_whole = stages.survey.is_exact() && pool.leaders.len() == stages.candidates.len();
         // One quiet stage does not settle a close race between two valleys.
-        let is_close = stage < 2 && search.has_rival(CLOSE)?;
+        let saved_trips = stages.survey.trips() as f64 * space.load(&plans[0])?.0.reduction();
+        let noise = stages.pulls.as_ref().map_or(0.0, |_| NOISE / saved_trips.max(1.0).sqrt());
+        let is_close = stage < 2 && search.has_rival(CLOSE.max(noise))?;
         let is_narrowed = stage > 0 || stages.is_dear() && search.is_settled()?;
         let is_quiet = match stage {
             0 => {
@@ -88,6 +103,9 @@ pub(super) fn run(
         let records = search.records.0.clone();
         drop(search);
         drop(table);
+        if stage + 1 >= PROPOSING_STAGES {
+            stages.proposals.clear();
+        }
         let leaders = stages.next_leaders(&plans, &pool, &records)?;
         stages.draw()?;
         pool = stages.next_pool(leaders, &plans.concat(), is_narrowed)?;
@@ -122,7 +140,9 @@ impl<'a> Stages<'a> {
             budget: request.budget,
             candidates,
             survey: Survey::new(task)?,
-            partners: Partners::new(task.job().problem, Vec::new()),
+            partners: Partners::new(task.job().problem, &[]),
+            pulls: None,
+            proposals: Vec::new(),
             room: 0,
             size,
             picks,
@@ -204,6 +224,15 @@ impl<'a> Stages<'a> {
         leaders.add_best(&offers, &guesses, rest.max(count / 8));
         self.spent += 1.5 * work + count as f64 * self.survey.site_work();
         self.find_partners(&offers, &gains, &guesses);
+        if let Some(pulls) = &self.pulls {
+            let nodes = self
+                .candidates
+                .partition_point(|&pick| (pick as usize) < self.task.job().problem.num_nodes());
+            let most = self.tuning.proposals.min(self.room / (2 * self.picks));
+            let empty = self.task.selection(self.budget);
+            self.proposals =
+                backbones::propose(pulls, &empty, &self.candidates[..nodes], self.picks, most);
+        }
         Ok(self.pool(leaders.picks(), plan, self.room))
     }
 
@@ -249,11 +278,17 @@ impl<'a> Stages<'a> {
         let promise =
             |(gain, guess): (&f64, &f64)| gain + NEAR * par.gain * (guess / fair).min(1.0);
         let promises: Vec<f64> = gains.iter().zip(guesses).map(promise).collect();
-        let ranked = best(&promises, 16 * (self.room + self.pool_size()))
-            .iter()
-            .map(|gain| gain.pick)
-            .collect();
-        self.partners = Partners::new(self.task.job().problem, ranked);
+        let (problem, count) = (self.task.job().problem, 16 * (self.room + self.pool_size()));
+        let ranking = |scores: &[f64]| best(scores, count).iter().map(|gain| gain.pick).collect();
+        let mut rankings = vec![ranking(&promises)];
+        if self.room > 0 && !is_deep {
+            let pulls = self.pulls.get_or_insert_with(|| Pulls::new(problem));
+            let pull = |offer: Offer| {
+                nodes(problem, offer.pick).iter().map(|&node| f64::from(pulls.of(node))).sum()
+            };
+            rankings.push(ranking(&parallel::convert(offers, pull)));
+        }
+        self.partners = Partners::new(problem, &rankings);
     }
 
     /// `leaders` and their partners, those of `plans` first.
@@ -264,7 +299,7 @@ impl<'a> Stages<'a> {
         while room > 0 && self.survey.bytes(sites + room) > most {
             room = room * 7 / 8;
         }
-        let pool = self.partners.pool(leaders, plans, room);
+        let pool = self.partners.pool(leaders, &[plans, &self.proposals.concat()].concat(), room);
         self.spent += (pool.picks.len() - pool.leaders.len()) as f64 * self.survey.site_work();
         pool
     }

@@ -25,10 +25,24 @@ pub(super) const MOST_LINES: usize = 1 << 19;
 
 /// A pick has up to this many partners.
 pub(super) const PARTNERS: usize = 12;
+/// A row of partners is half as likely to matter for each pick in it that has this share of the ranking before
+/// it. Each pick has the second price in any case, and a row from a leader outside the plans starts at the third.
+pub(super) const ROW_PRICES: (f64, f64, f64) = (0.04, 0.3, 1.5);
 /// A pick may belong in the best plan if it gains this share of what the plan's last one would alone.
 pub(super) const NEAR: f64 = 0.2;
 /// Within this share, a sample may well have two valleys in the wrong order.
 pub(super) const CLOSE: f64 = 0.03;
+/// Among many like valleys so may it within this, over the root of the trips' worth that the plan saves.
+pub(super) const NOISE: f64 = 1.3;
+
+/// The width of the beam that proposes backbones, times the picks of a plan.
+pub(super) const BEAM_STATES: usize = 12_000;
+/// The ways to grow that it tries for each.
+pub(super) const ADDITIONS: usize = 6;
+/// A proposal shares at most this share of its picks with a better one.
+pub(super) const OVERLAP: f64 = 0.8;
+/// So many stages judge the proposals.
+pub(super) const PROPOSING_STAGES: usize = 3;
 
 /// The shares of the allowance that go into the first sample and into each screen.
 pub(super) const FIRST_SAMPLE_SHARE: f64 = 1.0 / 64.0;
@@ -56,6 +70,8 @@ pub(super) struct Tuning {
     pub table: (usize, usize),
     /// The least and most restarts in a stage.
     pub starts: (usize, usize),
+    /// The most backbones that are proposed by their pull.
+    pub proposals: usize,
     /// The plans that are improved, and handed to the next stage.
     pub finalists: usize,
     pub patience: usize,
@@ -72,19 +88,19 @@ impl Tuning {
         match effort {
             Effort::Quick => Self {
                 work: (300.0, 8e3, 3e9), first_trips: 2_048, trips_per_pick: 100, pool: 64,
-                starts: (8, 8), finalists: 2, patience: 1,
+                starts: (8, 8), proposals: 8, finalists: 2, patience: 1,
                 table: (64 << 20, 64 << 20),
                 clear: 0.10, proof_digits: 0.0, proof_work: 0,
             },
             Effort::Normal => Self {
                 work: (1500.0, 1e5, 16e9), first_trips: 4_096, trips_per_pick: 400, pool: 96,
-                starts: (32, 200), finalists: 8, patience: 2,
+                starts: (32, 200), proposals: 24, finalists: 8, patience: 2,
                 table: (64 << 20, 256 << 20),
                 clear: 0.01, proof_digits: 12.0, proof_work: 50_000_000,
             },
             Effort::Thorough => Self {
                 work: (15e3, 1e6, 160e9), first_trips: 16_384, trips_per_pick: 6_400, pool: 480,
-                starts: (96, 480), finalists: 16, patience: 5,
+                starts: (96, 480), proposals: 48, finalists: 16, patience: 5,
                 table: (128 << 20, 1 << 30),
                 clear: 0.001, proof_digits: 15.0, proof_work: 10_000_000_000,
             },

@@ -48,6 +48,9 @@ pub(crate) trait Branching: Evaluator + Send + Sync {
     /// The objective after the picks so far.
     fn value(&self) -> f64;
 
+    /// The share of the total that they save.
+    fn reduction(&self) -> f64;
+
     /// As `gains`, with credit for progress that only later picks can turn into value.
     fn promise(&mut self, offers: &[Offer]) -> Result<Vec<f64>>;
 

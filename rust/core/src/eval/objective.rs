@@ -129,6 +129,10 @@ impl Branching for Combined<'_> {
         }
     }
 
+    fn reduction(&self) -> f64 {
+        self.total_share(|scenario| self.tables[scenario].figures.saved)
+    }
+
     fn promise(&mut self, offers: &[Offer]) -> Result<Vec<f64>> {
         if self.objective == Objective::Total {
             return self.gains(offers);

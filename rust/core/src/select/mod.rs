@@ -2,6 +2,7 @@
 
 pub(crate) mod baselines;
 pub(crate) mod forest;
+mod forks;
 pub(crate) mod greedy;
 pub(crate) mod gs;
 mod knapsack;

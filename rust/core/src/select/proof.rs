@@ -318,7 +318,7 @@ mod tests {
                 }
                 let swapped = refill::pass(
                     space,
-                    &space.complete(&[], false)?.0,
+                    &space.complete(&[], false, 0)?.0,
                     false,
                     rand::SeedableRng::seed_from_u64(0),
                 )?

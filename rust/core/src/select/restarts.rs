@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use rand::Rng;
 
+use super::forks::forks;
 pub(crate) use super::refill::depth;
 use super::runs::{Run, Runner};
 use super::space::{Found, PROGRESS, Records, Space};
@@ -28,8 +29,9 @@ const DOMINANT: f64 = 0.8;
 const MARGIN: f64 = 0.12;
 const LEAST_FINALISTS: usize = 3;
 
-/// The best plan is forked after each tenth of its picks, up to this many.
-const FORKS: usize = 6;
+/// So many of the best plan's branches are refilled, if they trail it by less than this share.
+const BRANCHES: usize = 2;
+const BRANCH_MARGIN: f64 = 0.05;
 
 /// The longest chain of picks that is looked for as a whole.
 const LONGEST_CHAIN: usize = 6;
@@ -60,27 +62,34 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Starts from the `known` plans.
+    /// Starts from the `known` plans, and from `proposals`, which tell nothing of where greedy leads.
     pub fn run(
         task: &'a Task<'a>,
         space: &'a Space<'a>,
         known: &[Vec<Pick>],
+        proposals: &[Vec<Pick>],
         limits: Limits,
         generator: &mut Generator,
     ) -> Result<Self> {
         let (runner, records) =
             (Runner::new(task, space, limits.run_work), Records::new(space.pool));
         let mut search = Self { space, runner, plans: Vec::new(), records, ends: Vec::new() };
+        search.complete(proposals, false)?;
+        search.ends.clear();
         search.complete(known, false)?;
         if known.is_empty() || search.work() < limits.work / 2 {
             search.complete(&[Vec::new()], false)?;
         }
         search.restart(limits.starts, limits.work / 2)?;
 
-        if search.work() + FORKS / 2 * search.runner.run_work < limits.work {
-            search.branch()?;
+        search.improve(search.finalists(limits.finalists), limits, generator)?;
+        let work = search.work().max(limits.work / 2) + limits.work / 2;
+        let mut before = 0.0;
+        while search.plans[0].value > before * PROGRESS {
+            before = search.plans[0].value;
+            let branches = search.branch(work)?;
+            search.improve(branches, Limits { patience: 1, ..limits }, generator)?;
         }
-        search.improve(limits, generator)?;
         Ok(search)
     }
 
@@ -136,15 +145,13 @@ impl<'a> Search<'a> {
 
     /// Greedy from many first picks, and from the best chains, while there is `work` left.
     fn restart(&mut self, starts: (usize, usize), work: usize) -> Result<()> {
-        // A wave starts only if it fits.
-        let has_room = |search: &Self| search.work() + WAVE * search.runner.run_work < work;
-        if !has_room(self) {
+        if !self.has_room(work) {
             return Ok(());
         }
         self.complete(&self.chains(&[])?, true)?;
         let (mut leaders, wave) = (self.leaders()?.into_iter(), WAVE.max(starts.0 / MOST_WAVES));
         for tried in (0..starts.1).step_by(wave) {
-            if !has_room(self) {
+            if !self.has_room(work) {
                 return Ok(());
             }
             // Stricter than `is_settled`, and free: only the best valley itself counts.
@@ -160,39 +167,45 @@ impl<'a> Search<'a> {
             let firsts: Vec<_> = fresh.take(wave).map(|leader| vec![leader.1]).collect();
             self.complete(&firsts, true)?;
         }
-        if has_room(self) {
+        if self.has_room(work) {
             self.complete(&self.chains(&self.plans[0].picks)?, true)?;
         }
         Ok(())
     }
 
-    /// Greedy from the first few picks of the best plan, without its others. A backbone can fork early,
-    /// and a refill would only build the same branch again.
-    fn branch(&mut self) -> Result<()> {
-        let picks = self.space.tidy(&self.plans[0].picks)?;
-        let mut forks: Vec<usize> =
-            (1..=FORKS).map(|tenths| (picks.len() * tenths).div_ceil(10)).collect();
-        forks.dedup();
-        forks.retain(|&kept| kept + 1 < picks.len());
-        let run = |kept: usize| Run {
-            start: Found { picks: picks[..kept].to_vec(), value: 0.0 },
-            seed: None,
-            explores: kept.is_multiple_of(2),
-            barred: picks[kept..]
-                .iter()
-                .copied()
-                .filter(|pick| !picks[..kept].contains(pick))
-                .collect(),
-        };
-        for (plan, records) in self.runner.run(forks.into_iter().map(run).collect())? {
-            self.add(plan, &records);
+    /// Runs the [`forks`] of the best plan while there is `work` left, and returns the best few that come close.
+    fn branch(&mut self, work: usize) -> Result<Vec<Found>> {
+        let (least, mut found) = ((1.0 - BRANCH_MARGIN) * self.plans[0].value, Vec::new());
+        if !self.has_room(work) {
+            return Ok(found);
         }
-        Ok(())
+        for wave in forks(self.space, &self.plans[0].picks)?.chunks(2 * WAVE) {
+            for (plan, records) in self.runner.run(wave.to_vec())? {
+                found.extend((plan.value >= least).then(|| plan.clone()));
+                self.add(plan, &records);
+            }
+            if !self.has_room(work) {
+                break;
+            }
+        }
+        sort_by(&mut found, |a, b| b.value.total_cmp(&a.value));
+        found.dedup_by_key(|plan| plan.sorted());
+        found.truncate(BRANCHES);
+        Ok(found)
     }
 
-    /// Passes of refills over the best plans.
-    fn improve(&mut self, limits: Limits, generator: &mut Generator) -> Result<()> {
-        let finalists = self.finalists(limits.finalists);
+    /// Whether most of another wave fits within `work`.
+    fn has_room(&self, work: usize) -> bool {
+        self.work() + WAVE / 2 * self.runner.run_work < work
+    }
+
+    /// Passes of refills over `finalists`.
+    fn improve(
+        &mut self,
+        finalists: Vec<Found>,
+        limits: Limits,
+        generator: &mut Generator,
+    ) -> Result<()> {
         let mut active: Vec<(Found, usize)> = finalists.into_iter().map(|plan| (plan, 0)).collect();
         for round in 0.. {
             let pass = |(plan, _): &(Found, usize)| Run {

@@ -23,7 +23,7 @@ pub(crate) struct Run {
     pub seed: Option<u64>,
     /// Whether a pass shuffles the plan, or greedy looks ahead.
     pub explores: bool,
-    /// Greedy must do without these.
+    /// Greedy must do without these, and then grows from the last pick of the start alone.
     pub barred: Vec<Pick>,
 }
 
@@ -73,10 +73,12 @@ impl<'a> Runner<'a> {
 fn run_all(space: &Space, runs: &[Run]) -> Result<Vec<Outcome>> {
     let one = |(): &mut (), run: &Run| match run.seed {
         Some(seed) => refill::pass(space, &run.start, run.explores, Generator::seed_from_u64(seed)),
-        None if run.barred.is_empty() => space.complete(&run.start.picks, run.explores),
-        None => {
-            space.within(&space.pool.without(&run.barred)).complete(&run.start.picks, run.explores)
-        }
+        None if run.barred.is_empty() => space.complete(&run.start.picks, run.explores, 0),
+        None => space.within(&space.pool.without(&run.barred)).complete(
+            &run.start.picks,
+            run.explores,
+            run.start.picks.len() - 1,
+        ),
     };
     parallel::map_with(runs, space.base.workers(), || Ok(()), one)
 }

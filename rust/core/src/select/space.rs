@@ -167,11 +167,17 @@ impl<'a> Space<'a> {
         Ok(())
     }
 
-    /// Adds the best partner of the picks so far, for `share` of the money. Left to itself, greedy
-    /// would leave a young backbone for the leaders, and end in the same valley from every start.
-    fn grow(&self, state: &mut dyn Branching, selection: &mut Selection, share: f64) -> Result<()> {
-        while !self.pool.partners.is_empty() && selection.money > (1.0 - share) * self.empty.money {
-            let offers = selection.offers(&self.pool.beside(&selection.picks, false));
+    /// Adds the best partner of the picks from place `root` on, for most of the money left there. Left to itself,
+    /// greedy would leave a young backbone for the leaders, and end in the same valley from every start.
+    fn grow(
+        &self,
+        state: &mut dyn Branching,
+        selection: &mut Selection,
+        root: usize,
+    ) -> Result<()> {
+        let until = (1.0 - GROWN) * self.empty.with(&selection.picks[..root]).money;
+        while !self.pool.partners.is_empty() && selection.money > until {
+            let offers = selection.offers(&self.pool.beside(&selection.picks[root..], false));
             let gains = Gain::all(&offers, &state.promise(&offers)?, Rank::GainPerCost);
             let Some(best) = Gain::winner(&gains) else { break };
             state.apply(selection.add(best.pick))?;
@@ -179,12 +185,17 @@ impl<'a> Space<'a> {
         Ok(())
     }
 
-    /// `start`, and then greedy.
-    pub(super) fn complete(&self, start: &[Pick], looks_ahead: bool) -> Result<(Found, Records)> {
+    /// `start`, and then greedy. If it looks ahead, it first grows from the picks from place `root` on.
+    pub(super) fn complete(
+        &self,
+        start: &[Pick],
+        looks_ahead: bool,
+        root: usize,
+    ) -> Result<(Found, Records)> {
         let ((mut state, mut selection), mut records) =
             (self.load(start)?, Records::new(self.pool));
         if looks_ahead {
-            self.grow(&mut *state, &mut selection, GROWN)?;
+            self.grow(&mut *state, &mut selection, root)?;
         }
         self.fill(&mut *state, &mut selection, looks_ahead, &mut records)?;
         Ok((Found { picks: selection.picks, value: state.value() }, records))
