@@ -177,10 +177,14 @@ def threads():
         def run(count, network=network, method=method):
             return nd.minimize(unused(network), BUDGET, method, threads=count)
 
-        (one, first), (two, second) = (timed(partial(run, count)) for count in (1, 2))
-        assert first == second
+        one = two = both = math.inf
         with ThreadPoolExecutor(2) as pool:
-            both, _ = timed(lambda pool=pool, run=run: list(pool.map(run, (1, 1))))
+            # In turns, so that a slow spell of the machine falls on all three.
+            for _ in range(5):
+                (alone, first), (shared, second) = (timed(partial(run, count)) for count in (1, 2))
+                assert first == second
+                apart, _ = timed(lambda pool=pool, run=run: list(pool.map(run, (1, 1))))
+                one, two, both = min(one, alone), min(two, shared), min(both, apart)
         row(method, name, f"{one:.2f} s", f"{two:.2f} s", f"{both:.2f} s", f"{both / 2 / two:.0%}")
 
 

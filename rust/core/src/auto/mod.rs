@@ -2,6 +2,7 @@
 
 mod backbones;
 mod components;
+mod judge;
 mod partners;
 mod proving;
 mod pull;
@@ -13,14 +14,16 @@ mod tuning;
 pub(crate) use proving::{ProofSize, prove};
 pub use runners_up::{has_exact_runners_up, runners_up};
 pub(crate) use tuning::DIGITS_IN_REACH;
-use tuning::{EXACT_ENDS, EXACT_NODES, EXACT_WORK, JUDGED_RIVALS, PROOF_BYTES, Tuning};
+use tuning::{
+    EXACT_ENDS, EXACT_NODES, EXACT_WORK, JUDGED_RIVALS, JUDGING_WORK, PROOF_BYTES, Tuning,
+};
 
 use crate::eval::trips::TripSet;
-use crate::eval::whole_table;
 use crate::graph::Node;
-use crate::model::{Pick, Rank};
-use crate::runtime::{Error, Need, RAISE_LIMIT, Result, parallel};
-use crate::select::{Choice, Found, Pool, Request, Space, baselines, forest, greedy};
+use crate::model::Rank;
+use crate::runtime::{Error, Need, RAISE_LIMIT, Result};
+use crate::score::exact_work;
+use crate::select::{Choice, Request, baselines, forest, greedy};
 use crate::task::Task;
 
 const NEED: Need = ("auto", RAISE_LIMIT);
@@ -114,7 +117,12 @@ fn follow_route(task: &Task, request: &Request, choice: &mut Choice) -> Result<(
         }
         Route::Forest => *choice = forest::choose(task, request)?,
         Route::Small => small(task, request, choice)?,
-        Route::Stages => _ = stages::run(task, request, choice, 1)?,
+        Route::Stages => {
+            let is_quick = task.plain().is_some_and(|job| exact_work(job.problem) <= JUDGING_WORK);
+            let rivals =
+                stages::run(task, request, choice, if is_quick { JUDGED_RIVALS } else { 1 })?;
+            choice.picks = judge::best(task, rivals)?;
+        }
         Route::Components(nodes) => {
             let part = task.job().problem.restricted(&nodes, task.runtime.control)?;
             let outcome = follow_route(&task.restricted(&part, &nodes), request, choice);
@@ -135,28 +143,8 @@ fn small(task: &Task, request: &Request, choice: &mut Choice) -> Result<()> {
         return Ok(());
     }
     // A sample may not displace greedy's plan, so the stages report to a copy.
-    let mut rivals = stages::run(task, request, &mut choice.clone(), JUDGED_RIVALS)?;
-    let sorted = |picks: &[Pick]| {
-        let mut picks = picks.to_vec();
-        picks.sort_unstable();
-        picks
-    };
-    rivals.retain(|rival| sorted(rival) != sorted(&choice.picks));
+    let rivals = stages::run(task, request, &mut choice.clone(), JUDGED_RIVALS)?;
     choice.route += " with restarts";
-    if rivals.is_empty() {
-        return Ok(());
-    }
-    let mut pool = sorted(&[rivals.concat(), choice.picks.clone()].concat());
-    pool.dedup();
-    let table = whole_table(task, &pool, None, 2, NEED)?;
-    let space =
-        Space { base: &*table, empty: task.selection(request.budget), pool: &Pool::of(pool) };
-    rivals.insert(0, choice.picks.clone());
-    let judged =
-        parallel::map_with(&rivals, table.workers(), || Ok(()), |(), picks| space.value(picks))?;
-    let better = |best: Found, rival: Found| {
-        if rival.value > best.value * (1.0 + 1e-9) { rival } else { best }
-    };
-    choice.picks = judged.into_iter().reduce(better).unwrap_or_default().picks;
+    choice.picks = judge::best(task, [vec![choice.picks.clone()], rivals].concat())?;
     Ok(())
 }

@@ -42,7 +42,8 @@ struct Stages<'a> {
     spent: f64,
 }
 
-/// Improves on the plan in `choice`, which always holds the best so far. Returns the `count` best plans.
+/// Improves on the plan in `choice`, which always holds the best so far. Returns it, and the next best
+/// if they come close, up to `count` in all.
 pub(super) fn run(
     task: &Task,
     request: &Request,
@@ -73,9 +74,7 @@ pub(super) fn run(
         )?;
         let finalists = search.finalists(stages.tuning.finalists);
         plans = finalists.into_iter().map(|Found { picks, .. }| picks).collect();
-        for plan in plans.iter_mut().take(count) {
-            *plan = space.tidy(plan)?;
-        }
+        plans[0] = space.tidy(&plans[0])?;
         *choice = Choice::new(plans[0].clone(), stages.route(stage + 1));
         task.runtime.control.advance(1);
         stages.spent += LINE_WORK * search.work() as f64 / task.counted().count() as f64;
@@ -83,9 +82,9 @@ pub(super) fn run(
 
         let doubt = 1.0 - earlier / search.plans[0].value.max(f64::MIN_POSITIVE);
         let is_whole = stages.survey.is_exact() && pool.leaders.len() == stages.candidates.len();
-        // One quiet stage does not settle a close race between two valleys.
         let saved_trips = stages.survey.trips() as f64 * space.load(&plans[0])?.0.reduction();
         let noise = stages.pulls.as_ref().map_or(0.0, |_| NOISE / saved_trips.max(1.0).sqrt());
+        // One quiet stage does not settle a close race between two valleys.
         let is_close = stage < 2 && search.has_rival(CLOSE.max(noise))?;
         let is_narrowed = stage > 0 || stages.is_dear() && search.is_settled()?;
         let is_quiet = match stage {
@@ -98,6 +97,12 @@ pub(super) fn run(
         };
         let is_clear = is_quiet && !is_close;
         if is_whole || is_clear || !stages.grow(doubt) {
+            let least = (1.0 - CLOSE) * search.plans[0].value;
+            plans.truncate(1);
+            for rival in search.plans[1..].iter().take(count - 1).filter(|plan| plan.value >= least)
+            {
+                plans.push(space.tidy(&rival.picks)?);
+            }
             break;
         }
         let records = search.records.0.clone();
@@ -113,7 +118,6 @@ pub(super) fn run(
     stages.spend_the_rest(choice, &pool.leaders)?;
     stages.survey.finish(&choice.picks);
     plans[0] = choice.picks.clone();
-    plans.truncate(count);
     Ok(plans)
 }
 

@@ -8,8 +8,10 @@ pub(super) const EXACT_NODES: usize = 2_000;
 pub(super) const EXACT_ENDS: usize = 128;
 /// With projects, scenarios or another objective, sites times trips must also stay below this.
 pub(super) const EXACT_WORK: f64 = 5e8;
-/// So many of the stages' plans are then scored on every trip.
-pub(super) const JUDGED_RIVALS: usize = 3;
+/// Up to so many of the stages' plans are then scored on every trip.
+pub(super) const JUDGED_RIVALS: usize = 5;
+/// That is also done on a larger network, if `exact_work` is below this.
+pub(super) const JUDGING_WORK: f64 = 0.35;
 /// The most memory that goes into proving a small plan best.
 pub(super) const PROOF_BYTES: usize = 100_000_000;
 /// Beyond this many digits in "plans times trips", no proof has been seen to end.

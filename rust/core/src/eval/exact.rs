@@ -7,7 +7,7 @@ use super::trips::{self, KeptRows, Lengths, TripSet, TripTable};
 use super::{Branching, Evaluator, Start};
 use crate::model::Pick;
 use crate::paths::{Precision, Scale};
-use crate::runtime::{Need, Result, parallel};
+use crate::runtime::{Need, Result};
 use crate::task::Task;
 
 /// Runs `method` on exact gains for `pool`, which ascends. It may apply up to `picks` picks, and it
@@ -71,8 +71,7 @@ pub(crate) fn whole_table<'a>(
             &mut KeptRows::default(),
         )?);
     }
-    let workers = parallel::threads().min(1 + task.job().reserve(bytes, need)? / bytes.max(1));
-    Ok(Box::new(Combined::new(task, tables, workers)))
+    Ok(Box::new(Combined::new(task, tables, 1)))
 }
 
 /// The memory of one fork of [`whole_table`] in real numbers.
