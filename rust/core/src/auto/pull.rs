@@ -38,6 +38,11 @@ impl<'a> Pulls<'a> {
         pulls
     }
 
+    /// What `new` takes, in nominal nanoseconds.
+    pub fn work(problem: &Problem) -> f64 {
+        (40 * HOPS * problem.graph.num_arcs() * problem.graph.directions().len()) as f64
+    }
+
     pub fn of(&self, node: Node) -> f32 {
         self.nodes[node as usize][HOPS + 1]
     }

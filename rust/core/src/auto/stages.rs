@@ -8,8 +8,8 @@ use super::partners::{Partners, nodes};
 use super::pull::Pulls;
 use super::shortlist::Shortlist;
 use super::tuning::{
-    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, FIRST_SAMPLE_SHARE, GROWTH, MOST_LINES,
-    MOST_SITES, NEAR, NOISE, PARTNERS, PARTNERS_SHARE, PROPOSING_STAGES, SCREEN_SHARE, Tuning,
+    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, GROWTH, MOST_LINES, MOST_SITES, NEAR,
+    NOISE, PARTNERS, PARTNERS_SHARE, PROPOSING_STAGES, SCREEN_SHARE, Tuning,
 };
 use crate::eval::{Size, Survey};
 use crate::model::sampling::{Purpose, generator};
@@ -85,8 +85,10 @@ pub(super) fn run(
         let saved_trips = stages.survey.trips() as f64 * space.load(&plans[0])?.0.reduction();
         let noise = stages.pulls.as_ref().map_or(0.0, |_| NOISE / saved_trips.max(1.0).sqrt());
         // One quiet stage does not settle a close race between two valleys.
-        let is_close = stage < 2 && search.has_rival(CLOSE.max(noise))?;
-        let is_narrowed = stage > 0 || stages.is_dear() && search.is_settled()?;
+        let heeds_rivals = stages.tuning.heeds_rivals;
+        let is_close = heeds_rivals && stage < 2 && search.has_rival(CLOSE.max(noise))?;
+        let is_narrowed =
+            stage > 0 || stages.is_dear() && (!heeds_rivals || search.is_settled()?);
         let is_quiet = match stage {
             0 => {
                 is_narrowed
@@ -123,8 +125,11 @@ pub(super) fn run(
 
 impl<'a> Stages<'a> {
     fn new(task: &'a Task<'a>, request: &Request) -> Result<Self> {
-        let (tuning, graph, catalogue) =
-            (Tuning::of(request.effort), &task.job().problem.graph, &task.catalogue);
+        let (tuning, graph, catalogue) = (
+            Tuning::of(request.effort).for_objective(task.objective),
+            &task.job().problem.graph,
+            &task.catalogue,
+        );
         let candidates = catalogue.candidates(request.budget);
         // Plans lean to cheap picks, but not to the very cheapest.
         let price = crate::paths::typical(candidates.iter().map(|&pick| catalogue.cost(pick)));
@@ -135,8 +140,7 @@ impl<'a> Stages<'a> {
         let (usual, allowance) = tuning.allowances(graph.num_nodes() + graph.num_arcs(), picks);
         let size = Size {
             trips: tuning.first_trips.max(64 * picks).min(1 << 16),
-            // Few trips notice a plan, so it takes more of them from each source.
-            work: allowance * FIRST_SAMPLE_SHARE * task.objective.threshold().map_or(1.0, |_| 0.5),
+            work: allowance * tuning.first_share,
         };
         Ok(Self {
             task,
@@ -177,14 +181,12 @@ impl<'a> Stages<'a> {
     }
 
     fn limits(&self, pool: usize) -> Limits {
-        let Tuning { mut starts, finalists, patience, .. } = self.tuning;
-        if self.task.objective.threshold().is_some() {
-            // Single gains say little there about where a plan should start.
-            starts = (2 * starts.0, 2 * starts.1);
-        }
+        let Tuning { starts, breadth, finalists, patience, .. } = self.tuning;
+        let starts = (breadth * starts.0, breadth * starts.1);
         let (measuring, lines) = self.survey.price(self.size);
-        let work =
-            (measuring.max(self.tuning.searching(self.allowance, self.picks)) / LINE_WORK) as usize;
+        let work = (measuring
+            .max(breadth as f64 * self.tuning.searching(self.allowance, self.picks))
+            / LINE_WORK) as usize;
         let finalists = (work / self.pass_lines(pool, lines)).clamp(2, finalists);
         let scenarios = self.task.counted().count();
         let run_work = self.picks * pool * lines * scenarios;
@@ -285,7 +287,10 @@ impl<'a> Stages<'a> {
         let (problem, count) = (self.task.job().problem, 16 * (self.room + self.pool_size()));
         let ranking = |scores: &[f64]| best(scores, count).iter().map(|gain| gain.pick).collect();
         let mut rankings = vec![ranking(&promises)];
-        if self.room > 0 && !is_deep {
+        if self.room >= self.pool_size()
+            && !is_deep
+            && Pulls::work(problem) <= self.usual * PARTNERS_SHARE
+        {
             let pulls = self.pulls.get_or_insert_with(|| Pulls::new(problem));
             let pull = |offer: Offer| {
                 nodes(problem, offer.pick).iter().map(|&node| f64::from(pulls.of(node))).sum()
@@ -344,7 +349,11 @@ impl<'a> Stages<'a> {
         }
         let mut leaders = Shortlist::new(self.task, &plans.concat());
         let as_free = |&pick: &Pick| Offer { pick, level: 0, cost: 1.0 };
-        leaders.add_best(&last.picks.iter().map(as_free).collect::<Vec<_>>(), records, count / 2);
+        leaders.add_best(
+            &last.picks.iter().map(as_free).collect::<Vec<_>>(),
+            records,
+            self.tuning.breadth * count / 2,
+        );
         if !is_all {
             let mut offers = self.offers(&plans[0]);
             offers.retain(|offer| last.leaders.binary_search(&offer.pick).is_err());

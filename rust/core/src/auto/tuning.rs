@@ -1,6 +1,7 @@
 //! Every size and threshold of `auto`. Work is in the nominal nanoseconds of `eval::Survey`.
 
 use crate::select::Effort;
+use crate::task::Objective;
 
 /// Up to this many nodes, the plan is checked against exact greedy, and may be proved.
 pub(super) const EXACT_NODES: usize = 2_000;
@@ -33,7 +34,7 @@ pub(super) const ROW_PRICES: (f64, f64, f64) = (0.04, 0.3, 1.5);
 /// A pick may belong in the best plan if it gains this share of what the plan's last one would alone.
 pub(super) const NEAR: f64 = 0.2;
 /// Within this share, a sample may well have two valleys in the wrong order.
-pub(super) const CLOSE: f64 = 0.03;
+pub(super) const CLOSE: f64 = 0.02;
 /// Among many like valleys so may it within this, over the root of the trips' worth that the plan saves.
 pub(super) const NOISE: f64 = 1.3;
 
@@ -46,8 +47,7 @@ pub(super) const OVERLAP: f64 = 0.8;
 /// So many stages judge the proposals.
 pub(super) const PROPOSING_STAGES: usize = 3;
 
-/// The shares of the allowance that go into the first sample and into each screen.
-pub(super) const FIRST_SAMPLE_SHARE: f64 = 1.0 / 64.0;
+/// The share of the allowance that goes into each screen.
 pub(super) const SCREEN_SHARE: f64 = 1.0 / 48.0;
 /// The share of the usual work that goes into searching from partners. On a deep network the picks along
 /// a route look alike, and a screen finds them all.
@@ -64,6 +64,8 @@ pub(super) struct Tuning {
     pub work: (f64, f64, f64),
     /// The independent trips of the first sample.
     pub first_trips: usize,
+    /// The share of the allowance that may go into it.
+    pub first_share: f64,
     /// With so many trips for each pick, one stage may be enough.
     pub trips_per_pick: usize,
     /// The first pool holds this many picks, and three more for each of the plan's.
@@ -72,6 +74,8 @@ pub(super) struct Tuning {
     pub table: (usize, usize),
     /// The least and most restarts in a stage.
     pub starts: (usize, usize),
+    /// A factor on those, on their work, and on the picks that a stage hands on.
+    pub breadth: usize,
     /// The most backbones that are proposed by their pull.
     pub proposals: usize,
     /// The plans that are improved, and handed to the next stage.
@@ -79,6 +83,8 @@ pub(super) struct Tuning {
     pub patience: usize,
     /// The answer is clear once a larger sample and a new pool gain less than this share.
     pub clear: f64,
+    /// Whether a close race between valleys calls for another stage.
+    pub heeds_rivals: bool,
     /// A proof is tried below this many digits in "plans times trips", for so many cache lines.
     pub proof_digits: f64,
     pub proof_work: usize,
@@ -90,23 +96,33 @@ impl Tuning {
         match effort {
             Effort::Quick => Self {
                 work: (300.0, 8e3, 3e9), first_trips: 2_048, trips_per_pick: 100, pool: 64,
-                starts: (8, 8), proposals: 8, finalists: 2, patience: 1,
+                starts: (8, 8), breadth: 1, proposals: 8, finalists: 2, patience: 1,
                 table: (64 << 20, 64 << 20),
-                clear: 0.10, proof_digits: 0.0, proof_work: 0,
+                first_share: 1.0 / 64.0, clear: 0.10, heeds_rivals: false,
+                proof_digits: 0.0, proof_work: 0,
             },
             Effort::Normal => Self {
                 work: (1500.0, 1e5, 16e9), first_trips: 4_096, trips_per_pick: 400, pool: 96,
-                starts: (32, 200), proposals: 24, finalists: 8, patience: 2,
+                starts: (32, 200), breadth: 1, proposals: 24, finalists: 8, patience: 2,
                 table: (64 << 20, 256 << 20),
-                clear: 0.01, proof_digits: 12.0, proof_work: 50_000_000,
+                first_share: 1.0 / 64.0, clear: 0.01, heeds_rivals: true,
+                proof_digits: 12.0, proof_work: 50_000_000,
             },
             Effort::Thorough => Self {
                 work: (15e3, 1e6, 160e9), first_trips: 16_384, trips_per_pick: 6_400, pool: 480,
-                starts: (96, 480), proposals: 48, finalists: 16, patience: 5,
+                starts: (96, 480), breadth: 1, proposals: 48, finalists: 16, patience: 5,
                 table: (128 << 20, 1 << 30),
-                clear: 0.001, proof_digits: 15.0, proof_work: 10_000_000_000,
+                first_share: 1.0 / 64.0, clear: 0.001, heeds_rivals: true,
+                proof_digits: 15.0, proof_work: 10_000_000_000,
             },
         }
+    }
+
+    /// For noticeable gains, single gains say little about where a plan should start. Few trips notice a
+    /// plan, so each source must serve more of them, and a search gains more on the last by luck alone.
+    pub fn for_objective(self, objective: Objective) -> Self {
+        let Objective::Noticeable(_) = objective else { return self };
+        Self { breadth: 3, first_share: self.first_share / 2.0, clear: 5.0 * self.clear, ..self }
     }
 
     pub fn table_bytes(&self, nodes: usize) -> usize {
@@ -125,7 +141,7 @@ impl Tuning {
         let (size, factor) =
             (size.max(LEAST_SIZE) as f64, (picks as f64 / 10.0).max(1.0).powf(0.7));
         let most = (self.work.0 * size).max((self.work.1 * size).min(self.work.2));
-        let usual = (self.work.0 * size / 2.0).max(self.work.2 / 8.0).min(most);
+        let usual = (self.work.0 * size / 4.0).max(self.work.2 / 8.0).min(most);
         (factor * usual, factor * most)
     }
 }
