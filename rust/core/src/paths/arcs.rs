@@ -34,9 +34,10 @@ impl<T: Number> Arcs<T> {
         if !cost.is_finite() {
             return;
         }
-        let mut kept = self.ends.len();
+        let first = self.ends.len();
+        let mut kept = first;
         self.ends.extend(ends);
-        for index in kept..self.ends.len() {
+        for index in first..self.ends.len() {
             self.ends[kept] = self.ends[index];
             kept += usize::from((self.ends[index] as usize) < limit);
         }
