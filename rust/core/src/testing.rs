@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use crate::graph::{Graph, Node};
 use crate::job::Job;
 use crate::model::sampling::Generator;
-use crate::model::{Demand, Edit, Facts, Pick, Problem, Projects, Site};
+use crate::model::{Demand, Edit, Facts, Pick, Problem, Projects, Selection, Site};
 use crate::runtime::{Control, Result, Runtime};
 use crate::task::Task;
 
@@ -140,6 +140,16 @@ pub fn value(problem: &Problem, picks: &[Pick], threshold: Option<f64>) -> f64 {
         }
     }
     if threshold.is_some() && demand > 0.0 { value / demand } else { value }
+}
+
+/// The best value of any plan that adds some of `open` to `selection`.
+pub fn brute_force(task: &Task, selection: &Selection, open: &[Pick]) -> f64 {
+    let offers = open.iter().enumerate().filter(|entry| selection.offer(*entry.1).is_some());
+    let further =
+        offers.map(|(index, &pick)| brute_force(task, &selection.with(&[pick]), &open[index..]));
+    further
+        .reduce(f64::max)
+        .unwrap_or_else(|| value(task.job().problem, &selection.picks, task.objective.threshold()))
 }
 
 pub fn assert_close(actual: f64, expected: f64) {

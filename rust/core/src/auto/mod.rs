@@ -6,6 +6,7 @@ mod judge;
 mod partners;
 mod proving;
 mod pull;
+mod relaxation;
 mod runners_up;
 mod shortlist;
 mod stages;

@@ -1,6 +1,9 @@
 //! Sets up a proof: judges its size, and builds the exact table that it needs.
 
-use super::tuning::DIGITS_IN_REACH;
+use std::time::Duration;
+
+use super::relaxation;
+use super::tuning::{DIGITS_IN_REACH, RELAXATION_STEPS, RELAXATION_TIME};
 use crate::eval::trips::TripSet;
 use crate::eval::{exact_bytes, whole_table};
 use crate::paths::Scale;
@@ -61,8 +64,12 @@ pub(crate) fn prove(
     let space = Space { base: &*table, empty: task.selection(budget), pool: &Pool::of(pool) };
     let mut best = space.value(&choice.picks)?;
     let is_in_reach = ProofSize::of(task, budget).digits <= DIGITS_IN_REACH;
-    let search = if is_in_reach { proof::prove } else { proof::narrow };
-    choice.ceiling = search(task, &space, &mut best, work)?;
+    choice.ceiling = if is_in_reach {
+        proof::prove(task, &space, &mut best, work)?
+    } else {
+        let relaxed = relaxed(task, budget, best.value)?;
+        proof::narrow(task, &space, &mut best, work)?.map(|ceiling| ceiling.min(relaxed))
+    };
     choice.optimal = choice.ceiling.is_none();
     choice.cut_short = !choice.optimal && control.check().is_err();
     if choice.optimal || choice.cut_short || best.picks != choice.picks {
@@ -73,4 +80,14 @@ pub(crate) fn prove(
         choice.picks = space.tidy(&best.picks)?;
     }
     Ok(())
+}
+
+/// A ceiling by relaxation, where there is one.
+fn relaxed(task: &Task, budget: f64, known: f64) -> Result<f64> {
+    let left = task.runtime.control.time_left();
+    let time = left.map_or(Duration::MAX, |left| left.mul_f64(RELAXATION_TIME));
+    match task.plain() {
+        Some(_) => relaxation::ceiling(task, budget, known, (RELAXATION_STEPS, time)),
+        None => Ok(f64::INFINITY),
+    }
 }

@@ -17,6 +17,13 @@ pub(super) const JUDGING_WORK: f64 = 0.35;
 pub(super) const PROOF_BYTES: usize = 100_000_000;
 /// Beyond this many digits in "plans times trips", no proof has been seen to end.
 pub(crate) const DIGITS_IN_REACH: f64 = 17.0;
+/// There a relaxation bounds the plans, in at most so many steps and this share of the time left.
+pub(super) const RELAXATION_STEPS: usize = 300;
+pub(super) const RELAXATION_TIME: f64 = 0.75;
+/// If setting it up takes more than this share of its time, too few steps would follow to be of use.
+pub(super) const RELAXATION_SETUP: f64 = 0.06;
+/// Its first and its last step, as shares of a node's cut.
+pub(super) const RELAXATION_RATES: (f64, f64) = (1.5, 0.04);
 /// The most that the cubes of the components' sizes add up to, if each is to be solved exactly.
 pub(super) const COMPONENTS_WORK: f64 = 1e11;
 

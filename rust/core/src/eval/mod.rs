@@ -12,6 +12,7 @@ mod pick_rows;
 mod reach;
 mod screen;
 mod survey;
+mod tolls;
 pub(crate) mod trips;
 
 pub(crate) use exact::{exact_bytes, whole_table, with_exact};
@@ -22,6 +23,7 @@ pub(crate) use pairs::with_sampled_pairs;
 pub(crate) use pick_rows::PickRows;
 pub(crate) use reach::{Reach, reach};
 pub(crate) use survey::{Size, Survey};
+pub(crate) use tolls::{Takings, Tolls, Trees, Upgraded};
 
 use crate::model::{Gain, Offer, Pick, Rank};
 use crate::runtime::Result;

@@ -271,18 +271,9 @@ mod tests {
     use crate::eval::whole_table;
     use crate::paths::Scale;
     use crate::select::{Pool, refill};
-    use crate::testing::{Features, assert_close, for_problems, value};
+    use crate::testing::{Features, assert_close, brute_force, for_problems, value};
 
     const BUDGET: f64 = 3.0;
-
-    fn brute_force(task: &Task, selection: &Selection, open: &[Pick]) -> f64 {
-        let offers = open.iter().enumerate().filter(|entry| selection.offer(*entry.1).is_some());
-        let further = offers
-            .map(|(index, &pick)| brute_force(task, &selection.with(&[pick]), &open[index..]));
-        further.reduce(f64::max).unwrap_or_else(|| {
-            value(task.job().problem, &selection.picks, task.objective.threshold())
-        })
-    }
 
     fn for_spaces(
         projects: bool,
