@@ -1,4 +1,4 @@
-//! A saving that no plan of nodes passes, by Lagrangian relaxation (Fisher, Management Science, 1981).
+//! A saving that no plan of nodes passes, by Lagrangian relaxation.
 //!
 //! Give each group of trips a toll `λ` at each node, from 0 to the node's cut. If a plan buys the share
 //! `x` of that cut, the node's delay is at least `floor + λ - λx`. So a trip is never shorter than its
