@@ -184,9 +184,10 @@ impl<'a> Stages<'a> {
         let Tuning { starts, breadth, finalists, patience, .. } = self.tuning;
         let starts = (breadth * starts.0, breadth * starts.1);
         let (measuring, lines) = self.survey.price(self.size);
-        let work = (measuring
-            .max(breadth as f64 * self.tuning.searching(self.allowance, self.picks))
-            / LINE_WORK) as usize;
+        // On its smaller sample, a scenario affords as many runs with less work.
+        let searching =
+            self.survey.mean_share() * self.tuning.searching(self.allowance, self.picks);
+        let work = (measuring.max(breadth as f64 * searching) / LINE_WORK) as usize;
         let finalists = (work / self.pass_lines(pool, lines)).clamp(2, finalists);
         let scenarios = self.task.counted().count();
         let run_work = self.picks * pool * lines * scenarios;

@@ -74,6 +74,12 @@ impl<'a> Survey<'a> {
         Ok(Self { task, scenarios })
     }
 
+    /// A scenario's mean share of the size of a sample.
+    pub fn mean_share(&self) -> f64 {
+        let shares = self.scenarios.iter().map(|scenario| scenario.share);
+        shares.sum::<f64>() / self.scenarios.len() as f64
+    }
+
     /// Whether the sample holds every trip.
     pub fn is_exact(&self) -> bool {
         self.scenarios.iter().all(|scenario| scenario.is_exact)
