@@ -39,6 +39,9 @@ pub(crate) fn prefers_pairs(job: &Job, scale: Scale, fan: f64) -> Result<bool> {
 /// deep network, where they would scan most of it.
 pub(crate) fn trial(job: &Job) -> Result<Option<(f64, f64)>> {
     const PAIRS: usize = 128;
+    /// So many are enough if each scans much of a large network, as where a long tail hangs on a hub.
+    const PROBE: usize = 6;
+    const DEAR_ARCS: usize = 100_000;
     job.remembered_trial(&|| {
         let problem = job.problem;
         let Some(sampler) = job.sampler().filter(|_| !problem.graph.layout().is_deep) else {
@@ -47,9 +50,14 @@ pub(crate) fn trial(job: &Job) -> Result<Option<(f64, f64)>> {
         let mut generator = generator(job.seed, Purpose::Trial);
         let pairs: Vec<_> = (0..PAIRS).map(|_| sampler.draw(&mut generator)).collect();
         let mut found = PairLengths::new(job.fine_scale()?);
-        match found.extend(job, &problem.delays, &pairs) {
-            Err(Error::TooNarrow) => return Ok(None),
-            other => other?,
+        for part in [&pairs[..PROBE], &pairs[PROBE..]] {
+            match found.extend(job, &problem.delays, part) {
+                Err(Error::TooNarrow) => return Ok(None),
+                other => other?,
+            }
+            if found.work > PROBE * DEAR_ARCS.max(problem.graph.num_arcs() / 4) {
+                break;
+            }
         }
         let longest = found
             .units
@@ -57,6 +65,6 @@ pub(crate) fn trial(job: &Job) -> Result<Option<(f64, f64)>> {
             .flatten()
             .max()
             .map_or(0.0, |&units| f64::from(units) * found.scale.unit);
-        Ok(Some((PAIR_WORK * found.work as f64 / PAIRS as f64, longest)))
+        Ok(Some((PAIR_WORK * found.work as f64 / found.units.len() as f64, longest)))
     })
 }
