@@ -12,18 +12,16 @@ mod shortlist;
 mod stages;
 mod tuning;
 
+use judge::Judge;
 pub(crate) use proving::{ProofSize, prove};
 pub use runners_up::{has_exact_runners_up, runners_up};
 pub(crate) use tuning::DIGITS_IN_REACH;
-use tuning::{
-    EXACT_ENDS, EXACT_NODES, EXACT_WORK, JUDGED_RIVALS, JUDGING_WORK, PROOF_BYTES, Tuning,
-};
+use tuning::{EXACT_ENDS, EXACT_NODES, EXACT_WORK, PROOF_BYTES, Tuning};
 
 use crate::eval::trips::TripSet;
 use crate::graph::Node;
 use crate::model::Rank;
 use crate::runtime::{Error, Need, RAISE_LIMIT, Result};
-use crate::score::exact_work;
 use crate::select::{Choice, Request, baselines, forest, greedy};
 use crate::task::Task;
 
@@ -119,10 +117,8 @@ fn follow_route(task: &Task, request: &Request, choice: &mut Choice) -> Result<(
         Route::Forest => *choice = forest::choose(task, request)?,
         Route::Small => small(task, request, choice)?,
         Route::Stages => {
-            let is_quick = task.plain().is_some_and(|job| exact_work(job.problem) <= JUDGING_WORK);
-            let rivals =
-                stages::run(task, request, choice, if is_quick { JUDGED_RIVALS } else { 1 })?;
-            choice.picks = judge::best(task, rivals)?;
+            let (judge, rivals) = stages::run(task, request, choice, None)?;
+            choice.picks = judge.best(task, rivals)?;
         }
         Route::Components(nodes) => {
             let part = task.job().problem.restricted(&nodes, task.runtime.control)?;
@@ -144,8 +140,8 @@ fn small(task: &Task, request: &Request, choice: &mut Choice) -> Result<()> {
         return Ok(());
     }
     // A sample may not displace greedy's plan, so the stages report to a copy.
-    let rivals = stages::run(task, request, &mut choice.clone(), JUDGED_RIVALS)?;
+    let (judge, rivals) = stages::run(task, request, &mut choice.clone(), Some(Judge::Exact))?;
     choice.route += " with restarts";
-    choice.picks = judge::best(task, [vec![choice.picks.clone()], rivals].concat())?;
+    choice.picks = judge.best(task, [vec![choice.picks.clone()], rivals].concat())?;
     Ok(())
 }

@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 
 use super::tuning::{RELAXATION_RATES, RELAXATION_SETUP};
 use crate::eval::{Takings, Tolls, Trees, Upgraded};
-use crate::model::Pick;
+use crate::model::{Offer, Pick};
 use crate::runtime::{Error, Result, parallel};
+use crate::select::prospects::{Prospect, fractional, sort_by_rate};
 use crate::task::Task;
 
 /// Sums are taken in this many parts at any number of threads.
@@ -38,33 +39,35 @@ struct Knapsack {
 }
 
 impl Knapsack {
-    /// The least worth of a unit of money at which the `share` that is bought of each node is affordable.
-    fn clearing_worth(&self, share: &dyn Fn(usize, f64) -> f64) -> f64 {
-        let halve = |(low, high): (f64, f64), _| {
-            let worth = f64::from_bits(low.to_bits().midpoint(high.to_bits()));
-            let spent =
-                self.prices.iter().enumerate().map(|(node, price)| price * share(node, worth));
-            if spent.sum::<f64>() > self.budget { (worth, high) } else { (low, worth) }
-        };
-        (0..40).fold((0.0, f64::MAX), halve).1
-    }
-
-    /// The dual's value, which no purchase passes at any worth of money.
+    /// The most of the nodes' `values` that the budget buys.
     fn ceiling(&self, values: &[f64]) -> f64 {
-        let surplus = |node: usize, worth: f64| (values[node] - worth * self.prices[node]).max(0.0);
-        let worth = self.clearing_worth(&|node, worth| f64::from(surplus(node, worth) > 0.0));
-        worth * self.budget + (0..values.len()).map(|node| surplus(node, worth)).sum::<f64>()
+        let prospect = |(pick, (&value, &cost))| Prospect {
+            offer: Offer { pick, level: 0, cost },
+            value,
+            steps: 1.0,
+        };
+        let mut prospects: Vec<_> =
+            (0..).zip(values.iter().zip(&self.prices)).map(prospect).collect();
+        prospects.retain(|prospect| prospect.value > 0.0);
+        sort_by_rate(&mut prospects);
+        fractional(&prospects, self.budget)
     }
 
     /// Shares that spend the budget on levelling the `values` per price, if buying a whole node takes
     /// its `drop` off its value. They change less from step to step than the best purchase would.
     fn levelling(&self, values: &[f64], drop: &dyn Fn(usize) -> f64) -> Vec<f64> {
-        let share = |node: usize, worth: f64| {
-            let surplus = values[node] - worth * self.prices[node];
+        let share = |node: usize, level: f64| {
+            let surplus = values[node] - level * self.prices[node];
             if surplus > 0.0 { (surplus / drop(node)).min(1.0) } else { 0.0 }
         };
-        let worth = self.clearing_worth(&share);
-        (0..values.len()).map(|node| share(node, worth)).collect()
+        let halve = |(low, high): (f64, f64), _| {
+            let level = f64::from_bits(low.to_bits().midpoint(high.to_bits()));
+            let spent =
+                self.prices.iter().enumerate().map(|(node, price)| price * share(node, level));
+            if spent.sum::<f64>() > self.budget { (level, high) } else { (low, level) }
+        };
+        let (_, level) = (0..40).fold((0.0, f64::MAX), halve);
+        (0..values.len()).map(|node| share(node, level)).collect()
     }
 }
 
@@ -108,7 +111,7 @@ fn descend(
         control.check().map(|()| Tolls::new(&network, origin, first, trees))
     })?;
     control.begin("bounding every plan", steps);
-    let (mut falls, (fast, slow)) = (vec![0.0; nodes], RELAXATION_RATES);
+    let (mut falls, (fast, slow)) = (vec![0; nodes], RELAXATION_RATES);
     for step in (0..steps).take_while(|_| time_used() < 1.0) {
         let rate = fast * (slow / fast).powf(time_used().max(step as f64 / steps as f64));
         let parts = all.chunks_mut(trips.origins.len().div_ceil(PARTS).max(1));
@@ -125,8 +128,8 @@ fn descend(
         let Takings { saving, charges, raises } = takings;
         *lowest = lowest.min((saving + knapsack.ceiling(&charges)) * (1.0 + MARGIN));
         let raised: Vec<f64> = charges.iter().zip(raises).map(|(was, more)| was + more).collect();
-        falls = knapsack.levelling(&raised, &|node| rate * cuts[node] * trips.total);
-        falls.iter_mut().for_each(|share| *share *= rate);
+        let bought = knapsack.levelling(&raised, &|node| rate * cuts[node] * trips.total);
+        falls = network.falls(&bought, rate);
         control.advance(1);
     }
     Ok(())

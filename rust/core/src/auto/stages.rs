@@ -4,12 +4,14 @@
 //! its plan. It starts from the last stage's plans, so what it gains on them shows how much was in doubt.
 
 use super::backbones;
+use super::judge::Judge;
 use super::partners::{Partners, nodes};
 use super::pull::Pulls;
 use super::shortlist::Shortlist;
 use super::tuning::{
-    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, GROWTH, MOST_LINES, MOST_SITES, NEAR,
-    NOISE, PARTNERS, PARTNERS_SHARE, PROPOSING_STAGES, SCREEN_SHARE, Tuning,
+    CHEAP_SHARE, CLOSE, DEAR_SHARE, DEEP_PARTNERS_SHARE, GROWTH, HEARD_NOISE, MOST_LINES,
+    MOST_SITES, NEAR, NOISE, PARTNERS, PARTNERS_SHARE, PROPOSING_STAGES, ROUND, SCREEN_SHARE,
+    Tuning,
 };
 use crate::eval::{Size, Survey};
 use crate::model::sampling::{Purpose, generator};
@@ -42,14 +44,14 @@ struct Stages<'a> {
     spent: f64,
 }
 
-/// Improves on the plan in `choice`, which always holds the best so far. Returns it, and the next best
-/// if they come close, up to `count` in all.
+/// Improves on the plan in `choice`, which always holds the best so far. Returns it with its close
+/// rivals, and the judge that should decide among them: `judge` if given, or else the best that is affordable.
 pub(super) fn run(
     task: &Task,
     request: &Request,
     choice: &mut Choice,
-    count: usize,
-) -> Result<Vec<Vec<Pick>>> {
+    judge: Option<Judge>,
+) -> Result<(Judge, Vec<Vec<Pick>>)> {
     let mut stages = Stages::new(task, request)?;
 
     let mut generator = generator(task.runtime.seed, Purpose::Restarts);
@@ -57,6 +59,7 @@ pub(super) fn run(
         Some(choice.picks.clone()).filter(|picks| !picks.is_empty()).into_iter().collect();
     stages.draw()?;
     let mut pool = stages.first_pool(&choice.picks)?;
+    let judge = judge.unwrap_or_else(|| stages.judge());
     for stage in 0.. {
         let in_use = pool.picks.len().min(pool.leaders.len() + stages.picks * PARTNERS / 2);
         let table = stages.survey.table(&pool.picks, 2 * in_use, depth(stages.picks))?;
@@ -69,7 +72,7 @@ pub(super) fn run(
             &space,
             &plans,
             &stages.proposals,
-            stages.limits(in_use),
+            stages.limits(in_use, stage),
             &mut generator,
         )?;
         let finalists = search.finalists(stages.tuning.finalists);
@@ -99,10 +102,8 @@ pub(super) fn run(
         };
         let is_clear = is_quiet && !is_close;
         if is_whole || is_clear || !stages.grow(doubt) {
-            let least = (1.0 - CLOSE) * search.plans[0].value;
             plans.truncate(1);
-            for rival in search.plans[1..].iter().take(count - 1).filter(|plan| plan.value >= least)
-            {
+            for rival in search.rivals(judge.room() - 1, CLOSE.max(HEARD_NOISE * noise)) {
                 plans.push(space.tidy(&rival.picks)?);
             }
             break;
@@ -120,7 +121,7 @@ pub(super) fn run(
     stages.spend_the_rest(choice, &pool.leaders)?;
     stages.survey.finish(&choice.picks);
     plans[0] = choice.picks.clone();
-    Ok(plans)
+    Ok((judge, plans))
 }
 
 impl<'a> Stages<'a> {
@@ -169,6 +170,14 @@ impl<'a> Stages<'a> {
         format!("restarts on {trips}, in {stages} {}", if stages == 1 { "stage" } else { "stages" })
     }
 
+    /// A run-off pays only among many like valleys.
+    fn judge(&self) -> Judge {
+        match Judge::within(self.task, &self.tuning, self.picks, self.survey.site_work()) {
+            Judge::Sampled(_) if self.pulls.is_none() => Judge::None,
+            judge => judge,
+        }
+    }
+
     /// Whether the work so far is too much to repeat without cause.
     fn is_dear(&self) -> bool {
         self.spent >= self.tuning.work.2 * DEAR_SHARE
@@ -180,7 +189,7 @@ impl<'a> Stages<'a> {
         self.survey.draw(self.size)
     }
 
-    fn limits(&self, pool: usize) -> Limits {
+    fn limits(&self, pool: usize, stage: usize) -> Limits {
         let Tuning { starts, breadth, finalists, patience, .. } = self.tuning;
         let starts = (breadth * starts.0, breadth * starts.1);
         let (measuring, lines) = self.survey.price(self.size);
@@ -191,7 +200,17 @@ impl<'a> Stages<'a> {
         let finalists = (work / self.pass_lines(pool, lines)).clamp(2, finalists);
         let scenarios = self.task.counted().count();
         let run_work = self.picks * pool * lines * scenarios;
-        Limits { starts, finalists, patience, work: work * scenarios, run_work }
+        let annealing = (self.annealing(stage) / LINE_WORK) as usize;
+        Limits { starts, finalists, patience, work: work * scenarios, run_work, annealing }
+    }
+
+    /// The work of annealing. It pays only among many like valleys, and swaps picks one for one.
+    fn annealing(&self, stage: usize) -> f64 {
+        let is_due = self.pulls.is_some()
+            && self.task.plain().is_some()
+            && self.task.catalogue.ranks().len() == 1
+            && self.tuning.annealing_stages.contains(&stage);
+        if is_due { self.tuning.annealing(self.allowance, self.picks) } else { 0.0 }
     }
 
     /// What one pass of refills reads, if one gain reads `lines`.
@@ -308,6 +327,10 @@ impl<'a> Stages<'a> {
         let most = self.tuning.table_bytes(self.task.job().problem.num_nodes());
         while room > 0 && self.survey.bytes(sites + room) > most {
             room = room * 7 / 8;
+        }
+        let last = (sites + room) % ROUND.0;
+        if last <= room && (last as f64) < ROUND.1 * ROUND.0 as f64 && sites + room > ROUND.0 {
+            room -= last;
         }
         let pool = self.partners.pool(leaders, &[plans, &self.proposals.concat()].concat(), room);
         self.spent += (pool.picks.len() - pool.leaders.len()) as f64 * self.survey.site_work();

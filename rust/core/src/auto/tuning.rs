@@ -1,5 +1,7 @@
 //! Every size and threshold of `auto`. Work is in the nominal nanoseconds of `eval::Survey`.
 
+use std::ops::Range;
+
 use crate::select::Effort;
 use crate::task::Objective;
 
@@ -13,6 +15,15 @@ pub(super) const EXACT_WORK: f64 = 5e8;
 pub(super) const JUDGED_RIVALS: usize = 5;
 /// That is also done on a larger network, if `exact_work` is below this.
 pub(super) const JUDGING_WORK: f64 = 0.35;
+/// Elsewhere a run-off decides among many like valleys. Its rounds: the most that each takes, as a share of
+/// the plans, and the origins that it samples for each.
+pub(super) const RUN_OFF: [(f64, usize); 3] = [(1.0, 256), (0.25, 768), (0.0, 2_048)];
+/// The least plans that make it worth holding, and the most.
+pub(super) const RUN_OFF_RIVALS: (usize, usize) = (10, 16);
+/// It may take this share of a small network's most work.
+pub(super) const RUN_OFF_SHARE: f64 = 1.0 / 6.0;
+/// A plan of so many picks takes twice as long to score as a plan of none.
+pub(super) const DOUBLING_PICKS: f64 = 16.0;
 /// The most memory that goes into proving a small plan best.
 pub(super) const PROOF_BYTES: usize = 100_000_000;
 /// Beyond this many digits in "plans times trips", no proof has been seen to end.
@@ -33,6 +44,8 @@ pub(super) const GROWTH: f64 = 4.0;
 pub(super) const MOST_SITES: usize = 4_096;
 pub(super) const MOST_LINES: usize = 1 << 19;
 
+/// Sites are searched from in rounds of so many. A last round with less than this share is left out.
+pub(super) const ROUND: (usize, f64) = (128, 0.25);
 /// A pick has up to this many partners.
 pub(super) const PARTNERS: usize = 12;
 /// A row of partners is half as likely to matter for each pick in it that has this share of the ranking before
@@ -44,6 +57,8 @@ pub(super) const NEAR: f64 = 0.2;
 pub(super) const CLOSE: f64 = 0.02;
 /// Among many like valleys so may it within this, over the root of the trips' worth that the plan saves.
 pub(super) const NOISE: f64 = 1.3;
+/// A judge hears the plans that trail by up to this many times as much.
+pub(super) const HEARD_NOISE: f64 = 2.0;
 
 /// The width of the beam that proposes backbones, times the picks of a plan.
 pub(super) const BEAM_STATES: usize = 12_000;
@@ -53,6 +68,8 @@ pub(super) const ADDITIONS: usize = 6;
 pub(super) const OVERLAP: f64 = 0.8;
 /// So many stages judge the proposals.
 pub(super) const PROPOSING_STAGES: usize = 3;
+/// A plan with more picks than this is annealed no longer.
+const ANNEALED_PICKS: usize = 50;
 
 /// The share of the allowance that goes into each screen.
 pub(super) const SCREEN_SHARE: f64 = 1.0 / 48.0;
@@ -85,12 +102,14 @@ pub(super) struct Tuning {
     pub breadth: usize,
     /// The most backbones that are proposed by their pull.
     pub proposals: usize,
+    /// The stages that anneal backbones. The first sample is mostly too small to be worth it.
+    pub annealing_stages: Range<usize>,
     /// The plans that are improved, and handed to the next stage.
     pub finalists: usize,
     pub patience: usize,
     /// The answer is clear once a larger sample and a new pool gain less than this share.
     pub clear: f64,
-    /// Whether a close race between valleys calls for another stage.
+    /// Whether a close race between valleys calls for another stage, or a judge.
     pub heeds_rivals: bool,
     /// A proof is tried below this many digits in "plans times trips", for so many cache lines.
     pub proof_digits: f64,
@@ -103,21 +122,21 @@ impl Tuning {
         match effort {
             Effort::Quick => Self {
                 work: (300.0, 8e3, 3e9), first_trips: 2_048, trips_per_pick: 100, pool: 64,
-                starts: (8, 8), breadth: 1, proposals: 8, finalists: 2, patience: 1,
+                starts: (8, 8), breadth: 1, proposals: 8, annealing_stages: 0..2, finalists: 2, patience: 1,
                 table: (64 << 20, 64 << 20),
                 first_share: 1.0 / 64.0, clear: 0.10, heeds_rivals: false,
                 proof_digits: 0.0, proof_work: 0,
             },
             Effort::Normal => Self {
                 work: (1500.0, 1e5, 16e9), first_trips: 4_096, trips_per_pick: 400, pool: 96,
-                starts: (32, 200), breadth: 1, proposals: 24, finalists: 8, patience: 2,
+                starts: (32, 200), breadth: 1, proposals: 24, annealing_stages: 1..3, finalists: 8, patience: 2,
                 table: (64 << 20, 256 << 20),
                 first_share: 1.0 / 64.0, clear: 0.01, heeds_rivals: true,
                 proof_digits: 12.0, proof_work: 50_000_000,
             },
             Effort::Thorough => Self {
                 work: (15e3, 1e6, 160e9), first_trips: 16_384, trips_per_pick: 6_400, pool: 480,
-                starts: (96, 480), breadth: 1, proposals: 48, finalists: 16, patience: 5,
+                starts: (96, 480), breadth: 1, proposals: 48, annealing_stages: 1..2, finalists: 16, patience: 5,
                 table: (128 << 20, 1 << 30),
                 first_share: 1.0 / 64.0, clear: 0.001, heeds_rivals: true,
                 proof_digits: 15.0, proof_work: 10_000_000_000,
@@ -140,6 +159,12 @@ impl Tuning {
     /// What a stage may spend on its restarts and refills, however cheap its sample was.
     pub fn searching(&self, allowance: f64, picks: usize) -> f64 {
         (allowance / 6.0).min(self.work.2 / 32.0 * (picks as f64 / 10.0).max(1.0))
+    }
+
+    /// What a stage may spend on annealing, beside the allowance. Up to a point, a larger plan needs far more.
+    pub fn annealing(&self, allowance: f64, picks: usize) -> f64 {
+        let picks = picks.min(ANNEALED_PICKS);
+        self.searching(allowance, picks) * picks as f64 / 10.0
     }
 
     /// For a network of `size` nodes and arcs, and a plan of about `picks`: the usual work, and the most.

@@ -59,6 +59,9 @@ pub(crate) trait Branching: Evaluator + Send + Sync {
     /// Short lists of `offers` that gain more together than apart, of at most `most` picks each.
     fn joint_picks(&self, offers: &[Offer], most: usize) -> Result<Vec<Vec<Pick>>>;
 
+    /// Those of `offers` that can form backbones, if the objective is one scenario's total. It must have had no pick.
+    fn free_nodes(&self, offers: &[Offer]) -> Result<Option<trips::FreeNodes<'_>>>;
+
     /// For each offer with its reach, a ceiling on what it adds. Their sum over a plan's further picks is
     /// never below what those gain, as long as their cuts over their reaches add up to at most 1.
     fn ceilings(&self, offers: &[(Offer, f64)]) -> Result<Vec<f64>>;

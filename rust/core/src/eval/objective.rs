@@ -1,6 +1,6 @@
 //! Turns each scenario's table of trips into the one figure that a task raises.
 
-use super::trips::{Figures, MILESTONES, TripTable};
+use super::trips::{Figures, FreeNodes, MILESTONES, TripTable};
 use super::{Branching, Evaluator};
 use crate::model::{Offer, Pick};
 use crate::runtime::Result;
@@ -170,6 +170,13 @@ impl Branching for Combined<'_> {
         let chains: Result<Vec<_>> =
             self.tables.iter().map(|table| table.chains(offers, most)).collect();
         Ok(chains?.concat())
+    }
+
+    fn free_nodes(&self, offers: &[Offer]) -> Result<Option<FreeNodes<'_>>> {
+        match (&self.tables[..], self.objective) {
+            ([table], Objective::Total) => FreeNodes::among(table, offers).map(Some),
+            _ => Ok(None),
+        }
     }
 
     fn ceilings(&self, offers: &[(Offer, f64)]) -> Result<Vec<f64>> {

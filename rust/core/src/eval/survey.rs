@@ -331,7 +331,8 @@ impl<'a> Scenario<'a> {
         if affordable >= origins {
             return (listing(size.trips), origins);
         }
-        let fan = (size.trips / affordable).clamp(1, self.whole.trips().div_ceil(origins));
+        let fan = (size.trips / affordable)
+            .clamp(1, ((self.whole.trips() + origins / 2) / origins).max(1));
         (listing(affordable.min(size.trips) * fan), affordable.min(size.trips))
     }
 
@@ -353,9 +354,8 @@ impl<'a> Scenario<'a> {
                     pairs.extend(whole.sources.iter().copied().zip(whole.targets.iter().copied()));
                     whole
                 } else {
-                    pairs.extend(
-                        (pairs.len()..shape.sources).map(|_| sampler.draw(&mut self.generator)),
-                    );
+                    let more = shape.sources.saturating_sub(pairs.len());
+                    pairs.extend(sampler.draw_evenly(more, &mut self.generator));
                     TripSet::listing(
                         pairs.iter().copied(),
                         Some(sampler.total() / pairs.len() as f64),

@@ -18,6 +18,8 @@ pub(crate) struct Upgraded<'a> {
     job: &'a Job<'a>,
     unit: f64,
     crossings: Vec<u32>,
+    /// Each node's links, with their delays in units.
+    exits: Vec<Vec<(Node, u32)>>,
     /// What each node's upgrades take off it.
     cuts: &'a [f64],
     /// The same in units.
@@ -35,7 +37,15 @@ impl<'a> Upgraded<'a> {
         let crossing = |node: Node| (problem.crossing(node, left(node)) / unit) as u32;
         let crossings = problem.graph.nodes().map(crossing).collect();
         let highest_tolls = cuts.iter().map(|cut| (cut / unit) as u32).collect();
-        Self { job, unit, crossings, cuts, highest_tolls }
+        let in_units = |(head, delay): (Node, f64)| (head, (delay / unit) as u32);
+        let exits = problem.graph.nodes().map(|node| links.links(node).map(in_units).collect());
+        Self { job, unit, crossings, exits: exits.collect(), cuts, highest_tolls }
+    }
+
+    /// In units, `rate` times each node's share of its cut.
+    pub fn falls(&self, shares: &[f64], rate: f64) -> Vec<u32> {
+        let fall = |(share, cut): (&f64, &u32)| (rate * share * cut.units()) as u32;
+        shares.iter().zip(&self.highest_tolls).map(fall).collect()
     }
 }
 
@@ -79,8 +89,8 @@ impl Trees {
     /// Only a strict gain changes a parent, so delays of zero close no cycle.
     #[inline(always)]
     fn leave(&mut self, simd: impl Simd, network: &Upgraded, node: Node, exits: Lanes) {
-        for (head, delay) in network.job.problem.graph.along(Direction::Forward).links(node) {
-            let (head, offered) = (head as usize, simd.plus(exits, (delay / network.unit) as u32));
+        for &(head, delay) in &network.exits[node as usize] {
+            let (head, offered) = (head as usize, simd.plus(exits, delay));
             let known = self.distances[head];
             let kept = simd.where_at_most::<u32, _>(self.parents[head], known, offered);
             let taken =
@@ -180,20 +190,19 @@ impl Tolls {
         Self { origin, order, trips, demands, total, tolls }
     }
 
-    /// Takes the share `falls` of its cut off each node's tolls, and adds the outcome to `takings`. Then
+    /// Takes `falls` off each node's tolls, and adds the outcome to `takings`. Then
     /// raises each toll by `rate` times the cut, for the share of its group that has passed.
     pub fn step(
         &mut self,
         network: &Upgraded,
-        (falls, rate): (&[f64], f64),
+        (falls, rate): (&[u32], f64),
         trees: &mut Trees,
         takings: &mut Takings,
     ) {
         let (origin, unit, highest) = (self.origin as usize, network.unit, &network.highest_tolls);
         with_simd!(network.job.runtime, |simd| {
             for (node, tolls) in self.tolls.iter_mut().enumerate() {
-                let fall = (falls[node] * highest[node].units()) as u32;
-                let lowered = simd.above::<u32, _>(*tolls, [fall; GROUPS]);
+                let lowered = simd.above::<u32, _>(*tolls, [falls[node]; GROUPS]);
                 let highest = if node == origin { 0 } else { highest[node] };
                 *tolls = simd.least::<u32, _>(lowered, [highest; GROUPS]);
                 takings.charges[node] += unit * simd.dot::<u32>(*tolls, &self.demands);

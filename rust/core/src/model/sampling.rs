@@ -1,5 +1,6 @@
 //! Seeded random draws of pairs and nodes, in proportion to demand.
 
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -21,6 +22,7 @@ pub(crate) enum Purpose {
     Baseline,
     Scoring,
     Examples,
+    Judging,
 }
 
 pub(crate) fn generator(seed: u64, purpose: Purpose) -> Generator {
@@ -119,17 +121,33 @@ impl<'a> PairSampler<'a> {
 
     pub fn draw(&self, generator: &mut Generator) -> (Node, Node) {
         let index = locate(self.demand_sums, generator.random::<f64>() * self.total());
-        (self.origins[index], self.destination(index, generator))
+        (self.origins[index], self.destination(index, generator.random()))
+    }
+
+    /// `count` pairs from a Latin hypercube: each end comes up about as often as its demand says, so a large
+    /// sample has less noise than independent draws.
+    pub fn draw_evenly(&self, count: usize, generator: &mut Generator) -> Vec<(Node, Node)> {
+        let mut columns: Vec<usize> = (0..count).collect();
+        columns.shuffle(generator);
+        let mut within = |slice: usize| (slice as f64 + generator.random::<f64>()) / count as f64;
+        let pair = |(row, column): (usize, usize)| {
+            let index = locate(self.demand_sums, within(row) * self.total());
+            (self.origins[index], self.destination(index, within(column)))
+        };
+        columns.into_iter().enumerate().map(pair).collect()
     }
 
     /// One origin, with `count` destinations.
     pub fn draw_fan(&self, count: usize, generator: &mut Generator) -> Vec<(Node, Node)> {
         let index = locate(self.demand_sums, generator.random::<f64>() * self.total());
-        (0..count).map(|_| (self.origins[index], self.destination(index, generator))).collect()
+        (0..count)
+            .map(|_| (self.origins[index], self.destination(index, generator.random())))
+            .collect()
     }
 
-    fn destination(&self, index: usize, generator: &mut Generator) -> Node {
-        let (origin, share) = (self.origins[index], generator.random::<f64>());
+    /// The one that has `share` of the origin's demand before it.
+    fn destination(&self, index: usize, share: f64) -> Node {
+        let origin = self.origins[index];
         if let Form::Listed(listed) = &self.problem.trips.form {
             let sums = &self.weight_sums[listed.range(origin)];
             return listed.from(origin)[locate(sums, share * sums[sums.len() - 1])].1;
@@ -151,5 +169,32 @@ impl<'a> PairSampler<'a> {
         } else {
             self.origins[index + 1 + locate(later, own_sum + point - below)]
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Features, for_problems};
+
+    #[test]
+    fn even_draws_follow_demand() {
+        const COUNT: usize = 20_000;
+        for_problems(30, Features { nodes: 8, listed: true, projects: false }, |task| {
+            let (problem, mut generator) = (task.job().problem, generator(0, Purpose::Choosing));
+            let Some(sampler) = task.job().sampler() else { return Ok(()) };
+            let pairs = sampler.draw_evenly(COUNT, &mut generator);
+            let expected = |demand: f64| demand / sampler.total() * COUNT as f64;
+            for origin in problem.graph.nodes() {
+                let leaving = pairs.iter().filter(|pair| pair.0 == origin).count() as f64;
+                assert!((leaving - expected(problem.trips.leaving[origin as usize])).abs() <= 2.0);
+                for &(_, destination) in pairs.iter().filter(|pair| pair.0 == origin).take(8) {
+                    let drawn = pairs.iter().filter(|&&pair| pair == (origin, destination)).count();
+                    let mean = expected(problem.trips.weight(origin, destination));
+                    assert!((drawn as f64 - mean).abs() <= 5.0 * mean.sqrt());
+                }
+            }
+            Ok(())
+        });
     }
 }

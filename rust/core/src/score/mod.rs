@@ -13,10 +13,12 @@ mod tables;
 pub(crate) use batches::SampledBatches;
 pub(crate) use exact::ExactBatches;
 use fans::Fallback;
+pub(crate) use stratified::estimated_reduction;
 pub(crate) use tables::ExactTables;
 pub use tables::spread;
 
 use crate::job::Job;
+use crate::model::sampling::{Purpose, generator};
 use crate::model::{Form, Pick, Problem, Site};
 use crate::runtime::{Result, wired};
 use crate::task::{Objective, Task};
@@ -101,7 +103,7 @@ fn totals(job: &Job, plans: &[Vec<Pick>], scoring: &Scoring) -> Result<Vec<Score
             fans::score(job, plans, Objective::Total, scoring, fallback(problem, scoring))?
         }
         false => match fans::score(job, plans, Objective::Total, scoring, Fallback::Stratified)? {
-            None => stratified::score(job, plans, scoring)?,
+            None => stratified::score(job, plans, scoring, &generator(job.seed, Purpose::Scoring))?,
             scores => scores,
         },
     };

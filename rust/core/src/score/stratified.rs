@@ -19,7 +19,7 @@ use crate::graph::Node;
 use crate::job::Job;
 use crate::job::with_number;
 use crate::model::Form;
-use crate::model::sampling::{Purpose, generator};
+use crate::model::sampling::{Generator, Purpose, generator};
 use crate::paths::{Precision, Scale, typical};
 use crate::runtime::Result;
 use crate::simd::Number;
@@ -33,14 +33,34 @@ pub(super) fn score(
     job: &Job,
     plans: &[Vec<Node>],
     scoring: &Scoring,
+    stream: &Generator,
 ) -> Result<Option<Vec<Score>>> {
     let problem = job.problem;
     let cuts = plans.iter().flat_map(|picks| problem.changes(picks)).map(|change| change.cut());
     let usual = typical(problem.amounts());
     let finest = cuts.filter(|&cut| cut > 0.0).fold(usual, f64::min);
     with_number!(job, job.if_large(Precision::Within(finest * ROUNDING)), |T, scale| run::<T>(
-        job, scale, plans, scoring
+        job,
+        scale,
+        plans,
+        scoring,
+        stream.clone()
     ))
+}
+
+/// The share that `picks` save, from about so many `origins`. Each `round` draws other origins, and none
+/// those of a score, which would flatter the plan that was chosen on them.
+pub(crate) fn estimated_reduction(
+    job: &Job,
+    picks: &[Node],
+    origins: usize,
+    round: usize,
+) -> Result<f64> {
+    let mut stream = generator(job.seed, Purpose::Judging);
+    (0..round).for_each(|_| stream.long_jump());
+    let scoring = Scoring { exact: Some(false), samples: Some(origins), is_fixed: true };
+    let scores = score(job, &[picks.to_vec()], &scoring, &stream)?.unwrap_or_default();
+    Ok(scores.first().map_or(0.0, |score| 1.0 - score.after / score.before.max(f64::MIN_POSITIVE)))
 }
 
 /// What the searches at one sampled node say about one plan.
@@ -57,6 +77,7 @@ fn run<T: Number>(
     scale: Scale,
     plans: &[Vec<Node>],
     scoring: &Scoring,
+    mut generator: Generator,
 ) -> Result<Option<Vec<Score>>> {
     let (problem, n) = (job.problem, job.problem.num_nodes());
     let longest = plans.iter().map(Vec::len).max().unwrap_or(0);
@@ -79,7 +100,6 @@ fn run<T: Number>(
         pilot: None,
         widening: if scoring.is_fixed { 1.0 } else { REPEATED_LOOKS },
     };
-    let mut generator = generator(job.seed, Purpose::Scoring);
     let strata_for = |sample: &Sample<T>, count: usize| {
         Strata::new(problem, sample.ranking.origins(job), (count / 4).clamp(1, 256))
     };

@@ -34,7 +34,7 @@ pub(super) fn forks(space: &Space, plan: &[Pick]) -> Result<Vec<Run>> {
         for (place, turn) in turns.iter().take(TURNS).enumerate() {
             let start = Found { picks: [&picks[..kept], &[turn.pick]].concat(), value: 0.0 };
             let explores = (place + kept).is_multiple_of(2);
-            runs.push((place, Run { start, seed: None, explores, barred: barred.clone() }));
+            runs.push((place, Run { start, explores, barred: barred.clone(), ..Run::default() }));
         }
     }
     sort_by(&mut runs, |a, b| a.0.cmp(&b.0));

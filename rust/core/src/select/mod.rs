@@ -1,5 +1,6 @@
 //! Ways to choose picks. They see prices and an evaluator, and no distances.
 
+mod annealing;
 pub(crate) mod baselines;
 pub(crate) mod forest;
 mod forks;
@@ -8,6 +9,7 @@ pub(crate) mod gs;
 mod knapsack;
 mod pool;
 pub(crate) mod proof;
+pub(crate) mod prospects;
 mod refill;
 pub(crate) mod restarts;
 pub(crate) mod runs;

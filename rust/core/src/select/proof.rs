@@ -3,10 +3,11 @@
 //! The evaluator's ceilings add up over picks, so a fractional knapsack bounds every plan. Where they
 //! are loose, the value of buying everything that is still open bounds it too.
 
+use super::prospects::{Prospect, fractional, sort_by_rate};
 use super::space::{Found, Space};
 use crate::eval::Branching;
 use crate::model::{Offer, Pick, Rank, Selection, TIE};
-use crate::runtime::{Error, Result, sort_by};
+use crate::runtime::{Error, Result};
 use crate::task::{Objective, Task};
 
 /// Buying everything takes time in the square of the picks that are open.
@@ -50,34 +51,6 @@ pub(crate) fn narrow(
             }
         }
     }
-}
-
-/// What further steps of one pick can add at most.
-#[derive(Debug, Clone, Copy)]
-struct Prospect {
-    offer: Offer,
-    /// For one step.
-    value: f64,
-    steps: f64,
-}
-
-/// The most value that `money` buys if steps could be bought in part. Best value per cost first.
-fn fractional(prospects: &[Prospect], mut money: f64) -> f64 {
-    let mut total = 0.0;
-    for prospect in prospects {
-        let steps = prospect.steps.min(money / prospect.offer.cost);
-        total += if steps > 0.0 { steps * prospect.value } else { 0.0 };
-        if steps < prospect.steps {
-            break;
-        }
-        money = (money - steps * prospect.offer.cost).max(0.0);
-    }
-    total
-}
-
-fn sort_by_rate(prospects: &mut Vec<Prospect>) {
-    let rate = |prospect: &Prospect| prospect.value * Rank::GainPerCost.factor(prospect.offer.cost);
-    sort_by(prospects, |a, b| rate(b).total_cmp(&rate(a)));
 }
 
 /// How a path's detour is shared out among the picks on it.

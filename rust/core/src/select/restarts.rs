@@ -33,6 +33,10 @@ const LEAST_FINALISTS: usize = 3;
 const BRANCHES: usize = 2;
 const BRANCH_MARGIN: f64 = 0.05;
 
+/// The walks in each round of annealing. It ends early if all trail the best plan by this share.
+const WALKS: [usize; 3] = [12, 4, 2];
+const WALK_MARGIN: f64 = 0.02;
+
 /// The longest chain of picks that is looked for as a whole.
 const LONGEST_CHAIN: usize = 6;
 
@@ -49,6 +53,8 @@ pub(crate) struct Limits {
     pub work: usize,
     /// About the cache lines that greedy reads.
     pub run_work: usize,
+    /// The cache lines that go into annealing, beside `work`.
+    pub annealing: usize,
 }
 
 pub(crate) struct Search<'a> {
@@ -59,6 +65,8 @@ pub(crate) struct Search<'a> {
     pub records: Records,
     /// Where each run of greedy ended.
     ends: Vec<Found>,
+    /// The cache lines that went into annealing.
+    annealed: usize,
 }
 
 impl<'a> Search<'a> {
@@ -73,7 +81,8 @@ impl<'a> Search<'a> {
     ) -> Result<Self> {
         let (runner, records) =
             (Runner::new(task, space, limits.run_work), Records::new(space.pool));
-        let mut search = Self { space, runner, plans: Vec::new(), records, ends: Vec::new() };
+        let mut search =
+            Self { space, runner, plans: Vec::new(), records, ends: Vec::new(), annealed: 0 };
         search.complete(proposals, false)?;
         search.ends.clear();
         search.complete(known, false)?;
@@ -82,6 +91,7 @@ impl<'a> Search<'a> {
         }
         search.restart(limits.starts, limits.work / 2)?;
 
+        search.anneal(limits.annealing, generator)?;
         search.improve(search.finalists(limits.finalists), limits, generator)?;
         let work = search.work().max(limits.work / 2) + limits.work / 2;
         let mut before = 0.0;
@@ -93,9 +103,9 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
-    /// The cache lines read so far.
+    /// The cache lines read so far, but for annealing.
     pub fn work(&self) -> usize {
-        self.runner.work()
+        self.runner.work() - self.annealed
     }
 
     /// Whether the restarts keep ending in the best valley, or in one that is as good as the same.
@@ -143,6 +153,21 @@ impl<'a> Search<'a> {
         finalists
     }
 
+    /// Up to `count` plans that trail the best by less than `margin`. The next best and the best of other
+    /// valleys take turns.
+    pub fn rivals(&self, count: usize, margin: f64) -> Vec<&Found> {
+        let least = self.plans[0].value * (1.0 - margin);
+        let mut waiting: Vec<_> =
+            self.plans[1..].iter().filter(|plan| plan.value >= least).collect();
+        let mut taken = vec![&self.plans[0]];
+        while taken.len() <= count && !waiting.is_empty() {
+            let is_new = |plan: &&Found| !taken.iter().any(|other| plan.is_like(other));
+            let place = waiting.iter().position(is_new).filter(|_| taken.len() % 2 == 0);
+            taken.push(waiting.remove(place.unwrap_or(0)));
+        }
+        taken.split_off(1)
+    }
+
     /// Greedy from many first picks, and from the best chains, while there is `work` left.
     fn restart(&mut self, starts: (usize, usize), work: usize) -> Result<()> {
         if !self.has_room(work) {
@@ -170,6 +195,37 @@ impl<'a> Search<'a> {
         if self.has_room(work) {
             self.complete(&self.chains(&self.plans[0].picks)?, true)?;
         }
+        Ok(())
+    }
+
+    /// Anneals the leading plans for about `work` in all. Only the first round is hot enough to leave a
+    /// valley. Each later one goes on from the best plans so far, unless the walks fell far short of them.
+    fn anneal(&mut self, work: usize, generator: &mut Generator) -> Result<()> {
+        let (before, run_work) = (self.runner.work(), self.runner.run_work);
+        for (round, count) in WALKS.into_iter().enumerate() {
+            let annealing = work / WALKS.len() / count;
+            if annealing == 0 {
+                break;
+            }
+            let run = |plan: &Found| Run {
+                start: plan.clone(),
+                seed: Some(generator.next_u64()),
+                explores: round == 0,
+                annealing,
+                ..Run::default()
+            };
+            let starts = self.finalists(if round == 0 { count } else { count / 2 });
+            let runs = starts.iter().cycle().take(count).map(run).collect();
+            let (least, mut is_useful) = ((1.0 - WALK_MARGIN) * self.plans[0].value, false);
+            for (plan, records) in self.runner.run(runs)? {
+                is_useful |= plan.value >= least;
+                self.add(plan, &records);
+            }
+            if !is_useful {
+                break;
+            }
+        }
+        (self.annealed, self.runner.run_work) = (self.runner.work() - before, run_work);
         Ok(())
     }
 
@@ -212,7 +268,7 @@ impl<'a> Search<'a> {
                 start: plan.clone(),
                 seed: Some(generator.next_u64()),
                 explores: round > 0,
-                barred: Vec::new(),
+                ..Run::default()
             };
             let passes = self.runner.run(active.iter().map(pass).collect())?;
             for ((plan, idle), (improved, records)) in active.iter_mut().zip(passes) {
@@ -246,9 +302,8 @@ impl<'a> Search<'a> {
     fn complete(&mut self, starts: &[Vec<Pick>], looks_ahead: bool) -> Result<()> {
         let run = |picks: &Vec<Pick>| Run {
             start: Found { picks: picks.clone(), value: 0.0 },
-            seed: None,
             explores: looks_ahead,
-            barred: Vec::new(),
+            ..Run::default()
         };
         let runs = self.runner.run(starts.iter().map(run).collect())?;
         for (plan, records) in runs {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::space::{Found, Records, Space};
-use super::{Pool, refill};
+use super::{Pool, annealing, refill};
 use crate::errand::{Errand, Piece};
 use crate::eval::unpack;
 use crate::model::Pick;
@@ -16,7 +16,7 @@ use crate::task::Task;
 /// The nominal nanoseconds of reading one cache line of a table.
 pub(crate) const LINE_WORK: f64 = 4.0;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Run {
     pub start: Found,
     /// With a seed it is a pass of refills. Without, greedy completes the plan.
@@ -25,9 +25,11 @@ pub(crate) struct Run {
     pub explores: bool,
     /// Greedy must do without these, and then grows from the last pick of the start alone.
     pub barred: Vec<Pick>,
+    /// With so much work, and a seed, the start is annealed before greedy completes it.
+    pub annealing: usize,
 }
 
-wired!(Run: start, seed, explores, barred);
+wired!(Run: start, seed, explores, barred, annealing);
 
 type Outcome = (Found, Records);
 
@@ -72,6 +74,12 @@ impl<'a> Runner<'a> {
 
 fn run_all(space: &Space, runs: &[Run]) -> Result<Vec<Outcome>> {
     let one = |(): &mut (), run: &Run| match run.seed {
+        Some(seed) if run.annealing > 0 => {
+            let generator = Generator::seed_from_u64(seed);
+            let picks =
+                annealing::anneal(space, &run.start.picks, run.annealing, run.explores, generator)?;
+            space.complete(&picks, false, 0)
+        }
         Some(seed) => refill::pass(space, &run.start, run.explores, Generator::seed_from_u64(seed)),
         None if run.barred.is_empty() => space.complete(&run.start.picks, run.explores, 0),
         None => space.within(&space.pool.without(&run.barred)).complete(

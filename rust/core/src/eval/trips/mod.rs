@@ -5,6 +5,7 @@
 //! `d(s, entry) + x + d(exit, t)`. So a table holds the trips' lengths and, for each site, its distances
 //! from the sources, to the targets and to the other sites.
 
+mod backbone;
 mod build;
 mod ceilings;
 mod chains;
@@ -19,6 +20,7 @@ mod set;
 mod sweeps;
 mod table;
 
+pub(crate) use backbone::{Backbone, FreeNodes};
 pub(crate) use build::KeptRows;
 pub(crate) use lengths::Lengths;
 pub(crate) use pair_lengths::{PAIR_WORK, PairLengths, PairSearches};
