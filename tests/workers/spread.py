@@ -15,6 +15,13 @@ def small_world(nodes, seed=0):
     return nd.Network.from_edges(np.r_[tree, extra], random.uniform(10, 100, nodes))
 
 
+def without_hubs(nodes):
+    random = np.random.default_rng(4)
+    ends = np.tile(np.arange(nodes), 3)
+    links = np.c_[ends, (ends + random.integers(1, nodes, len(ends))) % nodes]
+    return nd.Network.from_edges(links, random.uniform(10, 100, nodes))
+
+
 def one_way_grid(side):
     random, cells = np.random.default_rng(1), np.arange(side * side).reshape(side, side)
     across = np.c_[cells[:, :-1].ravel(), cells[:, 1:].ravel()]
@@ -50,6 +57,7 @@ def network(name):
         "social": lambda: small_world(1_500),
         "large": lambda: small_world(30_000),
         "vast": lambda: small_world(80_000),
+        "level": lambda: without_hubs(2_500),
         "roads": lambda: one_way_grid(30),
         "city": lambda: one_way_grid(110),
         "periods": lambda: with_periods(small_world(250)),
@@ -89,6 +97,10 @@ WORK = {
     "auto on a small world": (
         lambda **options: nd.minimize(network("large"), 3, seed=5, effort="quick", **options),
         {"searching pairs", "choosing upgrades"},
+    ),
+    "auto with annealing": (
+        lambda **options: nd.minimize(network("level"), 8, effort="quick", **options),
+        {"choosing upgrades"},
     ),
     "auto on roads": (
         lambda **options: nd.minimize(network("city"), 2, effort="quick", **options),

@@ -6,7 +6,7 @@ import pytest
 from spread import WORK, alone, bits
 
 # Every kind runs on Dask. The pools differ only in how a task travels, so the slow kinds skip them.
-SLOW = {"auto on roads", "scenarios"}
+SLOW = {"auto with annealing", "auto on roads", "scenarios"}
 CASES = [
     (kind, executor)
     for executor in ("dask", "processes", "threads")

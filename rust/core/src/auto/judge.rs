@@ -5,8 +5,8 @@
 //! serve every plan, but cannot guide a search.
 
 use super::tuning::{
-    DOUBLING_PICKS, JUDGED_RIVALS, JUDGING_WORK, NOISE, RUN_OFF, RUN_OFF_RIVALS, RUN_OFF_SHARE,
-    Tuning,
+    DOUBLING_PICKS, JUDGED_RIVALS, JUDGING_WORK, RUN_OFF, RUN_OFF_NOISE, RUN_OFF_RIVALS,
+    RUN_OFF_SHARE, Tuning,
 };
 use crate::job::Job;
 use crate::model::{Form, Pick};
@@ -79,7 +79,7 @@ fn run_off(job: &Job, plans: &[Vec<Pick>]) -> Result<usize> {
         }
         sort_by(&mut field, |a, b| b.1.total_cmp(&a.1));
         sampled += origins;
-        let least = field[0].1 - field[0].1.abs() * NOISE / (sampled as f64).sqrt();
+        let least = field[0].1 - field[0].1.abs() * RUN_OFF_NOISE / (sampled as f64).sqrt();
         field.retain(|&(_, tally)| tally >= least);
         if field.len() == 1 {
             break;

@@ -201,7 +201,15 @@ impl<'a> Stages<'a> {
         let scenarios = self.task.counted().count();
         let run_work = self.picks * pool * lines * scenarios;
         let annealing = (self.annealing(stage) / LINE_WORK) as usize;
-        Limits { starts, finalists, patience, work: work * scenarios, run_work, annealing }
+        Limits {
+            starts,
+            finalists,
+            patience,
+            work: work * scenarios,
+            run_work,
+            annealing,
+            has_forked: stage > 0,
+        }
     }
 
     /// The work of annealing. It pays only among many like valleys, and swaps picks one for one.

@@ -19,7 +19,9 @@ pub(super) const JUDGING_WORK: f64 = 0.35;
 /// the plans, and the origins that it samples for each.
 pub(super) const RUN_OFF: [(f64, usize); 3] = [(1.0, 256), (0.25, 768), (0.0, 2_048)];
 /// The least plans that make it worth holding, and the most.
-pub(super) const RUN_OFF_RIVALS: (usize, usize) = (10, 16);
+pub(super) const RUN_OFF_RIVALS: (usize, usize) = (10, 12);
+/// A plan leaves it once it trails by this, over the root of the origins so far.
+pub(super) const RUN_OFF_NOISE: f64 = 0.8;
 /// It may take this share of a small network's most work.
 pub(super) const RUN_OFF_SHARE: f64 = 1.0 / 6.0;
 /// A plan of so many picks takes twice as long to score as a plan of none.

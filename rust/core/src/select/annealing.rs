@@ -20,7 +20,7 @@ const BIDDERS: usize = 6;
 const TRIPS: usize = 6_000;
 /// A node bids only if its last gain, with this many temperatures more, would win.
 const SLACK: f64 = 1.5;
-/// What a step takes beside its bids, in cache lines.
+/// The least that a step takes beside its bids, in cache lines.
 const STEP_WORK: usize = 128;
 /// Luck is drawn from a table of so many values.
 const LUCKS: usize = 1_024;
@@ -108,8 +108,8 @@ impl<'a> Walk<'a> {
 
     /// Offers one seat to a few neighbours of the others. Each wins it with odds that grow with its gain.
     fn step(&mut self, seat: usize, heat: f64) -> Result<()> {
-        self.backbone.work += STEP_WORK;
         let count = self.backbone.seats.len();
+        self.backbone.spend(STEP_WORK.max(2 * count))?;
         let (holder, temperature) = (self.backbone.seats[seat], heat * self.value / count as f64);
         if !self.can_spare(holder) {
             return Ok(());
@@ -131,7 +131,7 @@ impl<'a> Walk<'a> {
         }
         self.turn += 1;
         let trials: Vec<_> = bids.iter().map(|bid| Some(bid.0)).chain([None]).collect();
-        let savings = self.backbone.savings(seat, &trials, TRIPS, self.turn)?;
+        let savings = self.backbone.savings(seat, &trials, TRIPS, self.turn);
         let mut best = (holder, f64::NEG_INFINITY);
         for (&(node, luck), saving) in bids.iter().zip(&savings) {
             self.gains[node] = Some((saving - savings[bids.len()], self.moves));

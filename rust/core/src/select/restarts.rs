@@ -55,6 +55,8 @@ pub(crate) struct Limits {
     pub run_work: usize,
     /// The cache lines that go into annealing, beside `work`.
     pub annealing: usize,
+    /// Whether the first known plan has been through its forks.
+    pub has_forked: bool,
 }
 
 pub(crate) struct Search<'a> {
@@ -94,7 +96,10 @@ impl<'a> Search<'a> {
         search.anneal(limits.annealing, generator)?;
         search.improve(search.finalists(limits.finalists), limits, generator)?;
         let work = search.work().max(limits.work / 2) + limits.work / 2;
-        let mut before = 0.0;
+        let is_best =
+            |picks: &Vec<Pick>| picks.iter().all(|pick| search.plans[0].picks.contains(pick));
+        let is_forked = limits.has_forked && known.first().is_some_and(is_best);
+        let mut before = if is_forked { search.plans[0].value } else { 0.0 };
         while search.plans[0].value > before * PROGRESS {
             before = search.plans[0].value;
             let branches = search.branch(work)?;

@@ -74,6 +74,12 @@ impl<'a> Backbone<'a> {
         Ok(backbone)
     }
 
+    /// Counts `work` that was done elsewhere. It fails if the job is to stop.
+    pub fn spend(&mut self, work: usize) -> Result<()> {
+        self.work += work;
+        self.nodes.table.frame.kernels.runtime.control.check()
+    }
+
     /// Puts `node` on `seat`.
     pub fn replace(&mut self, seat: usize, node: usize) {
         self.seats[seat] = node;
@@ -89,10 +95,9 @@ impl<'a> Backbone<'a> {
         nodes: &[Option<usize>],
         trips: usize,
         turn: usize,
-    ) -> Result<Vec<f64>> {
+    ) -> Vec<f64> {
         let (table, leaf) = (self.nodes.table, self.seats.len() + seat);
         let frame = &*table.frame;
-        frame.kernels.runtime.control.check()?;
         let sibling = |level: u32| entry(self.nodes, &self.seats, &self.tree, 0, leaf >> level ^ 1);
         frame.kernels.relax_into(&mut self.rest, sibling(0), sibling(1.min(leaf.ilog2() - 1)), 0.0);
         (2..leaf.ilog2())
@@ -127,7 +132,7 @@ impl<'a> Backbone<'a> {
         let passes = count * (1 + usize::from(frame.weights.is_some()));
         self.work += (leaf.ilog2() as usize + nodes.len()) * (frame.site_line() + CALL_WORK)
             + nodes.len() * passes * (frame.source_lines + 4);
-        Ok(savings)
+        savings
     }
 
     fn renew(&mut self, index: usize) {
@@ -198,7 +203,7 @@ mod tests {
                 let order = |seat: usize| (seat + root) % count;
                 (0..count).for_each(|seat| backbone.replace(order(seat), seats[seat]));
                 let trials = [None, Some(seats[count - 1])];
-                let savings = backbone.savings(order(count - 1), &trials, usize::MAX, root)?;
+                let savings = backbone.savings(order(count - 1), &trials, usize::MAX, root);
                 assert_close(savings[0], saved(&seats[..count - 1]));
                 assert_close(savings[1], saved(&seats));
                 checked += 1;
