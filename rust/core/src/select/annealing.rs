@@ -56,12 +56,17 @@ fn connect(
     count: usize,
     generator: &mut Generator,
 ) -> Option<Vec<usize>> {
-    let mut seats = vec![start.iter().find_map(|pick| nodes.picks.binary_search(pick).ok())?];
-    let mut beside = Vec::new();
+    let mut starts = start.iter().filter_map(|pick| nodes.picks.binary_search(pick).ok());
+    let (mut seats, mut beside) = (vec![starts.next()?], Vec::new());
+    let mut is_known = vec![false; nodes.picks.len()];
+    let mut is_seated = is_known.clone();
+    starts.for_each(|node| is_known[node] = true);
     while seats.len() < count {
-        beside.extend(&nodes.links[seats[seats.len() - 1]]);
-        beside.retain(|node| !seats.contains(node));
-        let known = beside.iter().find(|&&node| start.contains(&nodes.picks[node]));
+        let latest = seats[seats.len() - 1];
+        is_seated[latest] = true;
+        beside.extend(&nodes.links[latest]);
+        beside.retain(|&node: &usize| !is_seated[node]);
+        let known = beside.iter().find(|&&node| is_known[node]);
         seats.push(*known.or_else(|| beside.choose(generator))?);
     }
     (count > 1).then_some(seats)
