@@ -19,9 +19,9 @@ pub(crate) const LINE_WORK: f64 = 4.0;
 #[derive(Clone, Default)]
 pub(crate) struct Run {
     pub start: Found,
-    /// With a seed it is a pass of refills. Without, greedy completes the plan.
+    /// With a seed it is a walk of annealing, or else a pass of refills. Without, greedy completes the plan.
     pub seed: Option<u64>,
-    /// Whether a pass shuffles the plan, or greedy looks ahead.
+    /// Whether a walk starts hot, a pass shuffles the plan, or greedy looks ahead.
     pub explores: bool,
     /// Greedy must do without these, and then grows from the last pick of the start alone.
     pub barred: Vec<Pick>,

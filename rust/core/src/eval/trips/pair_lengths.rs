@@ -16,15 +16,13 @@ pub(crate) struct PairLengths {
     pub units: Vec<Option<u32>>,
     /// Each node that lay on a fastest path or close to one, with the detour through it in units.
     pub passes: Vec<(Node, u32)>,
-    /// The arcs scanned.
-    pub work: usize,
 }
 
-wired!(PairLengths: scale, units, passes, work);
+wired!(PairLengths: scale, units, passes);
 
 impl PairLengths {
     pub fn new(scale: Scale) -> Self {
-        Self { scale, units: Vec::new(), passes: Vec::new(), work: 0 }
+        Self { scale, units: Vec::new(), passes: Vec::new() }
     }
 
     /// Searches `pairs` on today's links, when the nodes have `delays`.
@@ -40,7 +38,6 @@ impl PairLengths {
         for part in parts {
             self.units.extend(part.units);
             self.passes.extend(part.passes);
-            self.work += part.work;
         }
         Ok(())
     }
@@ -84,7 +81,6 @@ fn search(
             part.units.push(length);
             part.passes.extend(length.iter().flat_map(|&length| search.passes(length)));
         }
-        part.work = std::mem::take(&mut search.scanned);
         job.control.advance(pairs.len());
         Ok(part)
     })
